@@ -1,0 +1,20 @@
+"""The example of Yao and Chiou (2009), at its two levels of setup cost."""
+
+import numpy as np
+
+from cresim.scenarios.scenario import Scenario, numbered
+from cresim.scenarios.settings import Settings
+
+DEFAULT_SCENARIO = "yao-chiou"
+BUILT_IN = {
+    DEFAULT_SCENARIO: Settings(holding_rate=0.1, major_setup=200, minor_setup=500),
+    "yao-chiou-high-setup": Settings(holding_rate=0.1, major_setup=5000, minor_setup=5000),
+}
+
+
+def built_in(name: str) -> Scenario:
+    columns = {
+        "demand": np.arange(1, 11) * 1e6,
+        "order_cost": np.array([100.0, 1000, 100, 5000, 100, 2000, 100, 5000, 100, 1000]),
+    }
+    return Scenario(name, BUILT_IN[name], numbered(10), columns)

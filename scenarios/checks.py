@@ -1,0 +1,72 @@
+"""Turns what a user gave for a setting into a valid value, or says what is wrong with it."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+from cresim.scenarios.epochs import parse_epochs
+from cresim.scenarios.errors import Problems, quoted, suggestion
+from cresim.scenarios.numerals import Number, as_percent, parse_lone_number
+from cresim.scenarios.settings import ABOUT, CHOICES, COLUMN_OF, RATE, Kind, flag
+
+
+def check_settings(given: Mapping[str, Any], source: str | None = None) -> dict[str, Any]:
+    """The valid form of each value. None means not given. `source` names the file, if any."""
+    checked, problems = {}, Problems()
+    for name, value in given.items():
+        if name not in ABOUT:
+            prefix = f"{source}: " if source else ""
+            remedy = suggestion("buyer_power" if name == "power" else name, ABOUT)
+            problems.add(f"{prefix}{quoted(name)} is not a setting. {remedy}")
+        elif value is not None:
+            try:
+                if isinstance(value, Mapping) and name in COLUMN_OF:
+                    checked[name] = {str(who): check_value(name, v) for who, v in value.items()}
+                else:
+                    checked[name] = check_value(name, value)
+            except ValueError as fault:
+                place = f"{source}, {name}" if source else f"{name} ({flag(name)})"
+                problems.add(f"{place}: {fault}")
+    problems.raise_if_any()
+    return checked
+
+
+def check_value(name: str, value: Any) -> Any:
+    """Raises ValueError with the remedy; the caller knows the place."""
+    about = ABOUT[name]
+    if name == "epochs":
+        return parse_epochs(value)
+    if about.kind:
+        return check_number(about.kind, value)
+    if about.names and not isinstance(value, str) and callable(getattr(value, "respond", None)):
+        return value
+    word = re.sub(r"[\s_]+", "-", str(value).strip().lower())
+    if word not in CHOICES[name]:
+        remedy = suggestion(word, CHOICES[name])
+        if about.names and not isinstance(value, str):
+            remedy += " An object of your own needs a respond method."
+        raise ValueError(f"{quoted(value)} is not known. {remedy}")
+    return word
+
+
+def check_number(kind: Kind, value: Any) -> Any:
+    if isinstance(value, str):
+        value = int(value) if re.fullmatch(r"[0-9]{1,40}", value) else parse_lone_number(value)
+    given, unit = value if isinstance(value, Number) else (value, "")
+    if isinstance(given, bool) or not isinstance(given, Real | Decimal):
+        raise ValueError(f"{quoted(given)} is not a number. Give {kind.remedy}.")
+    number = int(given) if isinstance(given, Integral) else float(given)
+    if unit and kind.unit != ("share" if unit == "%" else "money"):
+        raise ValueError(f"the unit {quoted(unit)} does not belong here. Give {kind.remedy}.")
+    # Written so that NaN fails.
+    if not kind.low <= number <= kind.high or (kind.whole and number != int(number)):
+        shown = f"{number:.12g}" if isinstance(number, float) else str(number)[:40]
+        raise ValueError(f"{shown} is not allowed. Give {kind.remedy}.")
+    if kind is RATE and number > 1 and unit != "%":
+        raise ValueError(
+            f"a rate of {number:g} is ambiguous. Write {number / 100:g} or {number:g}% "
+            f"(or {as_percent(number)} if that is meant)."
+        )
+    return int(number) if kind.whole else float(number)

@@ -1,0 +1,57 @@
+"""How bad input is reported."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+MOST_PROBLEMS_SHOWN = 20
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the remedy."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used, in a way the user should know about."""
+
+
+class Problems:
+    """Gathers the faults of one source, so that they can be mended in one go."""
+
+    def __init__(self) -> None:
+        self._shown: list[str] = []
+        self.count = 0
+
+    def add(self, problem: str) -> None:
+        self.count += 1
+        if self.count <= MOST_PROBLEMS_SHOWN:
+            self._shown.append(problem)
+
+    def raise_if_any(self) -> None:
+        if self.count == 1:
+            raise InputError(self._shown[0])
+        if self.count:
+            lines = [f"{self.count:,} problems:", *(f"- {problem}" for problem in self._shown)]
+            if self.count > MOST_PROBLEMS_SHOWN:
+                lines.append(f"- and {self.count - MOST_PROBLEMS_SHOWN:,} more.")
+            raise InputError("\n".join(lines))
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message, cut short if it is long."""
+    text = str(value)
+    return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
+
+
+def listed(items: Iterable[object], most: int = 6, last: str = "and") -> str:
+    """`a, b and c`, or the first few and a count of the rest."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """The remedy for an unknown word: the nearest known one, or else all of them."""
+    known = list(known)
+    close = get_close_matches(str(word).lower(), known, n=1, cutoff=0.7)
+    return f"Did you mean {close[0]}?" if close else f"Use {listed(known, 50, 'or')}."

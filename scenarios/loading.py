@@ -1,0 +1,114 @@
+"""From a name, a file or a DataFrame to a valid scenario."""
+
+import dataclasses
+import os
+from pathlib import Path
+from typing import Any
+
+from cresim.scenarios.builtin import BUILT_IN, DEFAULT_SCENARIO, built_in
+from cresim.scenarios.buyer_table import to_scenario, wanted_buyers
+from cresim.scenarios.checks import check_settings
+from cresim.scenarios.errors import InputError, listed, quoted
+from cresim.scenarios.scenario import Scenario, gaps
+from cresim.scenarios.settings import DEFAULTS, REQUIRED
+from cresim.scenarios.stored import RESULT_FILE, read_document, scenario_from_document
+from cresim.scenarios.tables.reader import read_table
+from cresim.scenarios.tables.table import READING_HELP, Reading, Table, column_choices
+from cresim.scenarios.toml_files import inline_buyers, merge_section, read_toml
+
+
+def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
+    """Read a built-in name, a TOML file, a buyer table, a saved run or a DataFrame.
+
+    `options` are settings, which override the source, and the reading options `column`,
+    `sheet`, `encoding` and `decimal`. Raises InputError.
+    """
+    reading = {name: v for name in READING_HELP if (v := options.pop(name, None)) is not None}
+    if isinstance(source, str) and source in BUILT_IN:
+        source = built_in(source)
+    elif isinstance(source, str | os.PathLike):
+        source = _existing(Path(source))
+        if source.suffix.lower() == ".json":
+            source = scenario_from_document(read_document(source), source)
+
+    if isinstance(source, Scenario):
+        if reading:
+            raise InputError(
+                f"{listed(reading)} applies only when a table is read, and {source.name} "
+                "is not one. Leave it out."
+            )
+        return source.replace(**options)
+
+    given = check_settings(options)
+    if isinstance(source, Path) and source.suffix.lower() == ".toml":
+        scenario = _from_toml(source, reading, given)
+    else:
+        how = Reading.take(reading)
+        scenario = _from_table(read_table(source, how, wanted_buyers(how)), how, {}, given)
+    if isinstance(source, Path):
+        sources = (source.resolve(), *scenario.sources)
+        scenario = dataclasses.replace(scenario, name=str(source), sources=sources)
+    scenario = scenario.replace(**options)
+    for name in REQUIRED:
+        # A mapping by buyer may have left some without a value.
+        if isinstance(given.get(name), dict) and gaps(scenario.values(name)).any():
+            raise InputError(f"{name}: some buyers have no value. Give one for each.")
+    return scenario
+
+
+def _existing(path: Path) -> Path:
+    if os.path.isfile(path / RESULT_FILE):
+        return path / RESULT_FILE
+    if not os.path.exists(path):
+        raise InputError(
+            f"{quoted(path) if len(str(path)) < 60 else path} is neither a file nor a built-in "
+            f"scenario. Check the path, or use {listed(BUILT_IN, last='or')}."
+        )
+    return path
+
+
+def _from_toml(path: Path, reading: dict[str, Any], given: dict[str, Any]) -> Scenario:
+    document, notes = read_toml(path)
+    if document.keys() & {"vary", "set", "population", "replications"}:
+        raise InputError(f"{path} is a study, not a scenario. Run it with cresim sweep.")
+    merge_section(document, "negotiation", path)
+    buyers = document.pop("buyers", None)
+    columns = column_choices(document.get("column")) | column_choices(reading.get("column"))
+    document |= reading | {"column": columns}
+    how = Reading.take(document)
+    in_file = check_file_settings(document, path)
+    sources: tuple[Path, ...] = ()
+    if isinstance(buyers, str):
+        table_path = beside(path, buyers)
+        table = read_table(table_path, how, wanted_buyers(how))
+        sources = (table_path.resolve(),)
+    else:
+        table = inline_buyers(path, buyers, wanted_buyers(how))
+    table.notes += notes
+    return dataclasses.replace(_from_table(table, how, in_file, given), sources=sources)
+
+
+def check_file_settings(document: dict[str, Any], path: Path) -> dict[str, Any]:
+    checked = check_settings(document, str(path))
+    for name, value in checked.items():
+        if isinstance(value, dict):
+            raise InputError(f"{path}, {name}: give one value here, or a column of the buyers.")
+    return checked
+
+
+def beside(path: Path, relative: str) -> Path:
+    """A path written in a file, with either kind of slash."""
+    if not relative.isprintable():
+        raise InputError(f"{path}: {relative!r} is not a path. Write it with / between folders.")
+    return path.parent / relative.replace("\\", "/")
+
+
+def _from_table(
+    table: Table, reading: Reading, in_file: dict[str, Any], given: dict[str, Any]
+) -> Scenario:
+    if "major_setup" not in in_file | given:
+        table.problems.add(
+            f"{table.source}: major_setup is not given. Give --major-setup, the vendor's cost "
+            "of one dispatch (0 is allowed)."
+        )
+    return to_scenario(table, reading, DEFAULTS.model_copy(update=in_file), {*in_file, *given})

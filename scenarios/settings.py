@@ -1,0 +1,129 @@
+"""Every setting, declared once. Its flag, TOML key, column and check follow from this."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from cresim.scenarios import limits
+from cresim.scenarios.epochs import DEFAULT_EPOCHS
+
+SCENARIO, BUYER, BEHAVIOUR, NEGOTIATION = "Scenario", "Buyers", "Behaviour", "Negotiation"
+
+Behaviour = Literal["rational", "threshold", "fair", "noisy", "conceding", "patient"]
+Strategy = Literal["split", "conceding", "patient"]
+Split = Literal["power", "equal", "demand", "shapley", "nucleolus"]
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The values that a number may take."""
+
+    low: float
+    high: float
+    remedy: str
+    unit: Literal["money", "share", "plain"] = "plain"
+    whole: bool = False
+
+
+_SMALL, _LARGE = limits.SMALLEST_NUMBER, limits.LARGEST_NUMBER
+_ABOVE_ZERO = f"a number above 0 (from {_SMALL:g} to {_LARGE:g})"
+AMOUNT = Kind(_SMALL, _LARGE, _ABOVE_ZERO, "money")
+COST = Kind(0, _LARGE, f"a number from 0 to {_LARGE:g}", "money")
+RATE = Kind(_SMALL, 1e6, "a rate above 0, such as 0.25 or 25%", "share")
+SHARE = Kind(0, 1, "a number from 0 to 1", "share")
+PART = Kind(0, 1 - _SMALL, "a number from 0 to below 1", "share")
+FACTOR = Kind(1e-6, 1e6, "a number above 0 (from 1e-06 to 1e+06)")
+WEIGHT = Kind(0, 1e6, "a number from 0 to 1e+06")
+SPREAD = Kind(0, 5, "a number from 0 to 5", "share")
+ROUNDS = Kind(1, limits.DEADLINE, f"a whole number from 1 to {limits.DEADLINE:,}", whole=True)
+SEED = Kind(0, 2**128, "a whole number, 0 or more", whole=True)
+
+
+@dataclass(frozen=True)
+class About:
+    group: str
+    help: str
+    kind: Kind | None = None
+    names: tuple[str, ...] = ()  # the built-ins, where a user's own object is also allowed
+
+
+def _setting(default: Any, group: str, help: str, kind: Kind | None = None, names: Any = ()) -> Any:
+    field: Any = Field(default, description=help)
+    field.metadata.append(About(group, help, kind, get_args(names)))
+    return field
+
+
+class Settings(BaseModel):
+    """The values that hold for a whole scenario. A column overrides those of its buyers."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    major_setup: float | None = _setting(None, SCENARIO, "Vendor's cost of one dispatch.", COST)
+    min_saving: float = _setting(0.1, SCENARIO, "Share of its EOQ cost each buyer must save.", PART)
+    epochs: tuple[float, ...] = _setting(
+        DEFAULT_EPOCHS, SCENARIO, "Calendars to choose from, in years: 1/52,monthly."
+    )
+    participation: Literal["all", "selective"] = _setting(
+        "all", SCENARIO, "Whether the discount must satisfy every buyer."
+    )
+    discounts: Literal["uniform", "individual"] = _setting(
+        "uniform", SCENARIO, "One discount for all, or one for each buyer."
+    )
+    multipliers: Literal["integer", "power-of-two"] = _setting(
+        "integer", SCENARIO, "How many epochs may lie between a buyer's orders."
+    )
+
+    demand: float | None = _setting(None, BUYER, "Yearly purchases, in money.", AMOUNT)
+    order_cost: float | None = _setting(None, BUYER, "Buyer's cost of one order.", AMOUNT)
+    holding_rate: float | None = _setting(None, BUYER, "Yearly cost of money in stock.", RATE)
+    minor_setup: float | None = _setting(None, BUYER, "Vendor's cost of one order.", COST)
+    unit_price: float = _setting(1.0, BUYER, "Price, where demand is in units.", AMOUNT)
+
+    behaviour: Any = _setting("rational", BEHAVIOUR, "How a buyer answers.", names=Behaviour)
+    min_gain: float = _setting(0.0, BEHAVIOUR, "threshold: the least gain worth having.", COST)
+    envy: float = _setting(1.0, BEHAVIOUR, "fair: dislike of the smaller share.", WEIGHT)
+    aspiration: float = _setting(0.3, BEHAVIOUR, "noisy: share taken half the time.", SHARE)
+    temperature: float = _setting(0.1, BEHAVIOUR, "noisy: how erratic the answer is.", FACTOR)
+    opening: float = _setting(0.9, BEHAVIOUR, "conceding: share demanded at first.", SHARE)
+    limit: float = _setting(0.1, BEHAVIOUR, "conceding: share taken at the deadline.", SHARE)
+    concession: float = _setting(1.0, BEHAVIOUR, "conceding: below 1 holds out.", FACTOR)
+    patience: float = _setting(0.9, BEHAVIOUR, "patient: value kept per round.", SHARE)
+    misreport: float = _setting(1.0, BEHAVIOUR, "Factor on the order cost shown.", FACTOR)
+
+    protocol: Literal["cooperative", "stackelberg"] = _setting(
+        "cooperative", NEGOTIATION, "The rules of play."
+    )
+    plan: Literal["breakpoint", "joint"] = _setting(
+        "breakpoint", NEGOTIATION, "Where the vendor's proposals come from."
+    )
+    buyer_power: float = _setting(0.5, NEGOTIATION, "Buyers' share of the saving.", SHARE)
+    split: Split = _setting("power", NEGOTIATION, "The rule that divides the saving.")
+    vendor_strategy: Any = _setting("split", NEGOTIATION, "How the vendor offers.", names=Strategy)
+    vendor_opening: float = _setting(0.1, NEGOTIATION, "conceding: share offered at first.", SHARE)
+    vendor_limit: float = _setting(0.9, NEGOTIATION, "conceding: share at the deadline.", SHARE)
+    vendor_concession: float = _setting(1.0, NEGOTIATION, "conceding: below 1 holds out.", FACTOR)
+    vendor_patience: float = _setting(0.9, NEGOTIATION, "patient: value kept per round.", SHARE)
+    deadline: int = _setting(20, NEGOTIATION, "The last round of bargaining.", ROUNDS)
+    estimate_error: float = _setting(
+        0.0, NEGOTIATION, "Log standard deviation of the vendor's cost estimates.", SPREAD
+    )
+    seed: int | None = _setting(None, NEGOTIATION, "Source of all randomness; 0 if not set.", SEED)
+
+
+ABOUT: dict[str, About] = {name: f.metadata[-1] for name, f in Settings.model_fields.items()}
+CHOICES: dict[str, tuple[str, ...]] = {
+    name: get_args(f.annotation) if get_origin(f.annotation) is Literal else ABOUT[name].names
+    for name, f in Settings.model_fields.items()
+}
+DEFAULTS = Settings()
+
+# The settings that a buyer table may hold, and the header of each.
+COLUMN_OF = {name: name for name, about in ABOUT.items() if about.group in (BUYER, BEHAVIOUR)}
+COLUMN_OF["buyer_power"] = "power"
+REQUIRED = tuple(name for name in COLUMN_OF if getattr(DEFAULTS, name) is None)
+COSTS_AND_CONTRACT = frozenset(n for n, about in ABOUT.items() if about.group in (SCENARIO, BUYER))
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,119 @@
+"""A scenario as plain JSON data, which is how saved results carry theirs."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+
+from cresim.scenarios import limits
+from cresim.scenarios.checks import check_settings
+from cresim.scenarios.errors import InputError
+from cresim.scenarios.files import check_input
+from cresim.scenarios.numerals import as_percent
+from cresim.scenarios.scenario import Scenario
+from cresim.scenarios.settings import ABOUT, DEFAULTS
+
+FORMAT = 1
+RESULT_FILE = "result.json"
+
+
+@dataclass(frozen=True)
+class AbsentPlugin:
+    """Stands in for a user's class, which a saved result names but cannot hold."""
+
+    name: str
+
+    def respond(self, *_: object) -> NoReturn:
+        raise InputError(
+            f"This was saved with your own class {self.name}, which a file cannot hold. "
+            "To play it again, pass that class from Python as behaviour or vendor_strategy."
+        )
+
+    propose = respond
+
+
+def label(choice: Any) -> str:
+    """The name of a built-in behaviour or strategy, or of a user's own."""
+    if isinstance(choice, str):
+        return choice
+    if isinstance(choice, AbsentPlugin):
+        return choice.name
+    return choice.__name__ if isinstance(choice, type) else type(choice).__name__
+
+
+def stored_value(name: str, value: Any) -> Any:
+    if value is None or value != value:
+        return None
+    if ABOUT[name].names and not isinstance(value, str):
+        return {"class": label(value)}
+    # A bare rate above 1 would be refused as ambiguous when read again.
+    return as_percent(value) if name == "holding_rate" and value > 1 else value
+
+
+def restored_value(value: Any) -> Any:
+    return AbsentPlugin(value["class"]) if isinstance(value, dict) else value
+
+
+def scenario_document(scenario: Scenario) -> dict[str, Any]:
+    return {
+        "settings": {name: stored_value(name, value) for name, value in scenario.settings},
+        "scenario": {
+            "name": scenario.name,
+            "names": scenario.names,
+            "columns": {
+                name: [
+                    stored_value(name, cell) if column.dtype == object or cell != cell else cell
+                    for cell in column.tolist()
+                ]
+                for name, column in scenario.columns.items()
+            },
+            "extras": scenario.extras,
+        },
+    }
+
+
+def scenario_from_document(document: dict[str, Any], path: Path) -> Scenario:
+    with intact(path):
+        stored = document["scenario"]
+        given = {name: restored_value(value) for name, value in document["settings"].items()}
+        names = tuple(stored["names"])
+        columns = {}
+        for name, cells in stored["columns"].items():
+            kind = ABOUT[name].kind
+            column = np.array(list(map(restored_value, cells)), dtype=float if kind else object)
+            outside = kind is not None and ((column < kind.low) | (column > kind.high)).any()
+            if outside or column.shape != (len(names),):
+                raise ValueError(f"column {name}")
+            columns[name] = column
+        settings = DEFAULTS.model_copy(update=check_settings(given, str(path)))
+        extras = {header: tuple(cells) for header, cells in stored["extras"].items()}
+        return Scenario(stored["name"], settings, names, columns, extras, sources=(path,))
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    check_input(path, limits.FILE_BYTES)
+    with intact(path):
+        document = json.loads(path.read_bytes())
+        if document["format"] > FORMAT:
+            raise InputError(
+                f"{path} has format {document['format']}, from a newer cresim. Upgrade to open it."
+            )
+    return document
+
+
+@contextmanager
+def intact(path: Path) -> Iterator[None]:
+    """Turns the failures of reading a damaged or foreign file into one clear error."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        raise InputError(
+            f"{path} is damaged, or was not saved by cresim with --out "
+            f"({type(error).__name__}: {error}). Save the result again."
+        ) from None

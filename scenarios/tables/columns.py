@@ -1,0 +1,102 @@
+"""Reads a table's columns as numbers or as names."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from cresim.scenarios.errors import listed, quoted
+from cresim.scenarios.files import undefuse
+from cresim.scenarios.numerals import Number, decimal_mark, parse_number
+from cresim.scenarios.tables.headers import is_percent
+from cresim.scenarios.tables.table import Table, cell_text
+
+_NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
+
+
+@dataclass
+class NumberColumn:
+    values: np.ndarray  # NaN where a cell is empty or at fault
+    units: dict[int, str]
+    faults: dict[int, str]
+
+
+def read_names(cells: Sequence[Any]) -> list[str]:
+    return [undefuse(cell_text(cell)) for cell in cells]
+
+
+def read_numbers(table: Table, names: Sequence[str], given: str | None) -> dict[str, NumberColumn]:
+    """A column's decimal mark is the one it proves, or failing that the one its neighbours do."""
+    texts = {
+        name: "\n".join([cell for cell in table.columns[name] if isinstance(cell, str)])
+        for name in names
+    }
+    marks = {name: given or decimal_mark(text) for name, text in texts.items()}
+    proven = set(marks.values()) - {None}
+    shared = proven.pop() if len(proven) == 1 else None if proven else table.usual_mark
+    columns = {}
+    for name in names:
+        column = columns[name] = _read(table.columns[name], texts[name], marks[name] or shared)
+        if is_percent(table.headers[name]):
+            _apply_percent_header(table, name, column)
+        currencies = sorted({unit.upper() for unit in set(column.units.values())} - {"%"})
+        if len(currencies) > 1:
+            table.problems.add(
+                f"{table.source}, column {quoted(table.headers[name])}: it mixes "
+                f"{listed(currencies)}. Convert the amounts to one currency."
+            )
+    return columns
+
+
+def _read(cells: Sequence[Any], text: str, mark: str | None) -> NumberColumn:
+    plain = not _NOT_PLAIN.search(text) and (mark == "." or "." not in text)
+    if plain and set(map(type, cells)) <= {str, int, float}:
+        with suppress(ValueError, OverflowError):
+            values = np.array(cells, dtype=float)
+            if not np.isnan(values).any():
+                return NumberColumn(values, {}, {})
+    column = NumberColumn(np.full(len(cells), np.nan), {}, {})
+    for index, cell in enumerate(cells):
+        try:
+            if (number := _number(cell, mark)) is not None:
+                column.values[index] = number.value
+                if number.unit:
+                    column.units[index] = number.unit
+        except (ValueError, OverflowError) as fault:
+            column.faults[index] = str(fault)
+    return column
+
+
+def _number(cell: Any, mark: str | None) -> Number | None:
+    if cell is None or isinstance(cell, Number):
+        return cell
+    if isinstance(cell, str):
+        text = cell.strip().removeprefix("'")  # a spreadsheet's sign for "keep as text"
+        if text.startswith("="):
+            raise ValueError(
+                f"the formula {quoted(text)} has no stored value. "
+                "Open the file in a spreadsheet and save it again."
+            )
+        return parse_number(text, mark) if text else None
+    if isinstance(cell, bool) or not isinstance(cell, Real | Decimal) or cell != cell:
+        raise ValueError(f"{quoted(cell)} is not a number. Write one, such as 1250.5.")
+    return Number(float(cell), "")
+
+
+def _apply_percent_header(table: Table, name: str, column: NumberColumn) -> None:
+    bare = [i for i in np.flatnonzero(~np.isnan(column.values)).tolist() if i not in column.units]
+    if bare and 0 < column.values[bare].max() < 1:
+        value = column.values[bare].max()
+        table.problems.add(
+            f"{table.source}, column {quoted(table.headers[name])}: under this header {value:g} "
+            f"is ambiguous: {value:g}% or {value:.0%}? Write the percent sign in the cells, "
+            "or take it out of the header."
+        )
+    for index in bare:
+        column.values[index] = Decimal(repr(column.values.item(index))).scaleb(-2)
+        column.units[index] = "%"

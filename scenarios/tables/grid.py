@@ -1,0 +1,114 @@
+"""From numbered rows of cells to a table: finds the header and drops what is not data."""
+
+from array import array
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cresim.scenarios import limits
+from cresim.scenarios.errors import InputError, Problems, listed, quoted
+from cresim.scenarios.tables.headers import Vocabulary
+from cresim.scenarios.tables.table import Table, cell_text
+
+Row = tuple[int, Sequence[Any]]
+ROWS_SEARCHED_FOR_HEADER = 100
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The kind of table to read."""
+
+    vocabulary: Vocabulary
+    most_rows: int
+    row_name: str
+    keep_extras: bool
+
+    def too_long(self, source: object) -> InputError:
+        return InputError(
+            f"{source} has more than {self.most_rows:,} {self.row_name}, which is the limit. "
+            "Split it, or merge rows."
+        )
+
+    def no_header(self, source: object, rows: Iterable[Row]) -> InputError:
+        first = next((row for _, row in rows if has_content(row)), None)
+        if first is None:
+            return InputError(f"{source} is empty. Give a header row and some {self.row_name}.")
+        return InputError(
+            f"{source}: no row names a column such as {listed(self.vocabulary.names[:3], 3, 'or')}"
+            f"; the first holds {listed(map(quoted, filter(None, first)), 8)}. "
+            "Add a header row, or choose columns with --column NAME=HEADER."
+        )
+
+
+def has_content(row: Sequence[Any]) -> bool:
+    return any(map(cell_text, row))
+
+
+def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, int]:
+    """The best score among these rows, and the index of the first row that has it."""
+    scores = [vocabulary.score(row[: limits.COLUMNS]) for _, row in rows] or [0]
+    return max(scores), scores.index(max(scores))
+
+
+def collect(
+    source: str,
+    header: Sequence[Any],
+    rows: Iterable[Row],
+    wanted: Wanted,
+    separator: str | None = None,
+) -> Table:
+    """The table under a header. With a separator, a row of too many fields is a fault."""
+    headers = [cell_text(cell) for cell in header]
+    width = len(headers)
+    known, others = layout(source, headers, wanted)
+    cells: dict[int, list[Any]] = {p: [] for p in (*known.values(), *others.values())}
+    appends = [(position, column.append) for position, column in cells.items()]
+    numbers, problems = array("q"), Problems()
+    padding = None  # empty fields after the last column are harmless if every row has them
+    for number, row in rows:
+        if not (row and cell_text(row[0])) and not has_content(row):
+            continue
+        if padding is None:
+            padding = len(row) - width
+        if len(row) < width:
+            row = [*row, *[None] * (width - len(row))]
+        elif len(row) > width and separator:
+            if len(row) - width != padding or has_content(row[width:]):
+                problems.add(
+                    f"{source}, line {number} has {len(row)} fields, not {width}. "
+                    f"Put quotes around a value that contains {separator!r}."
+                )
+                continue
+        elif row == header:  # repeated on each page of an export
+            continue
+        numbers.append(number)
+        for position, append in appends:
+            append(row[position])
+        if len(numbers) > wanted.most_rows:
+            raise wanted.too_long(source)
+    return Table(
+        source,
+        row_word="line" if separator else "row",
+        rows=numbers,
+        columns={name: cells[position] for name, position in known.items()},
+        headers={name: headers[position] for name, position in known.items()},
+        extras={name: cells[position] for name, position in others.items()},
+        usual_mark="." if separator == "," else None,
+        problems=problems,
+    )
+
+
+def layout(
+    source: str, headers: Sequence[str], wanted: Wanted
+) -> tuple[dict[str, int], dict[str, int]]:
+    """The positions of the known columns, by name, and of the other named ones, by header."""
+    if sum(map(bool, headers)) > limits.COLUMNS:
+        raise InputError(
+            f"{source} has more than {limits.COLUMNS:,} columns. Remove those that are not needed."
+        )
+    known = wanted.vocabulary.match(headers, source)
+    others: dict[str, int] = {}
+    for position, header in enumerate(headers):
+        if wanted.keep_extras and header and position not in known.values():
+            others[f"{header} ({position + 1})" if header in others else header] = position
+    return known, others

@@ -1,0 +1,99 @@
+"""Matches headers to our column names, whatever their case, spacing or unit."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from cresim.scenarios.errors import InputError, listed, quoted, suggestion
+from cresim.scenarios.numerals import CURRENCY
+from cresim.scenarios.tables.table import cell_text
+
+_UNIT = re.compile(rf"[(\[]([^()\[\]]*)[)\]]\s*$|(?<=[\s_])({CURRENCY})$|(%)$")
+# A unit such as "thousands" or "per month" changes what the numbers mean, so it is not skipped.
+_HARMLESS_UNIT = re.compile(
+    rf"(?:{CURRENCY}|[%/\s,]|(?i:per|in|year|yearly|yr|annual|annum|p\.?a\.?|order|units?"
+    r"|dollars?|euros?|pounds?|money|net))*+|[DKhA]"
+)
+
+
+def plain(header: Any) -> str:
+    text = unicodedata.normalize("NFKC", cell_text(header)).casefold()
+    return re.sub(r"[\W_]", "", text)
+
+
+def is_percent(header: str) -> bool:
+    return "%" in header
+
+
+class Vocabulary:
+    """The columns to look for: each name with its other spellings, the best first."""
+
+    def __init__(
+        self,
+        spellings: Mapping[str, Sequence[str]],
+        chosen: Mapping[str, str],
+        labels: Sequence[str],
+    ) -> None:
+        self.names = list(spellings)
+        self._labels = labels  # columns for which the best of several candidates will do
+        self._known = {
+            plain(spelling): (name, rank)
+            for name, others in spellings.items()
+            for rank, spelling in enumerate([name, *others])
+        }
+        self._chosen = {}
+        for name, header in chosen.items():
+            if plain(name) not in self._known:
+                raise InputError(
+                    f"column (--column): {quoted(name)} is not a column that is read. "
+                    + suggestion(name, spellings)
+                )
+            self._chosen[self._known[plain(name)][0]] = header
+
+    def _meaning(self, header: Any) -> tuple[str, int] | None:
+        text = cell_text(header)
+        if unit := _UNIT.search(text):
+            if not _HARMLESS_UNIT.fullmatch(unit[1] or ""):
+                return None
+            text = text[: unit.start()]
+        # "%" is no part of a plain header, but "k€" must not pass for the paper's K.
+        return None if re.search(r"[$£€¥]", text) else self._known.get(plain(text))
+
+    def score(self, row: Sequence[Any]) -> int:
+        """How many of our columns this row names."""
+        cells = [cell for cell in row if 0 < len(cell_text(cell)) < 200]
+        meanings = {meaning[0] for cell in cells if (meaning := self._meaning(cell))}
+        chosen = {name for name, header in self._chosen.items() if _find(header, cells)}
+        return len(meanings | chosen)
+
+    def match(self, headers: Sequence[str], source: str) -> dict[str, int]:
+        """The position of each known column."""
+        candidates: dict[str, list[tuple[int, int]]] = {}
+        for name, header in self._chosen.items():
+            candidates[name] = [(0, position) for position in _find(header, headers)]
+            if not candidates[name]:
+                raise InputError(
+                    f"{source} has no column {quoted(header)} (--column {name}=...). "
+                    f"Use {listed(map(quoted, filter(None, headers)), 20, 'or')}."
+                )
+        taken = {position for found in candidates.values() for _, position in found}
+        for position, header in enumerate(headers):
+            name, rank = self._meaning(header) or ("", 0)
+            if name and name not in self._chosen and position not in taken:
+                # Between two columns of numbers, only our own name settles it.
+                rank = rank if name in self._labels else min(rank, 1)
+                candidates.setdefault(name, []).append((rank, position))
+        for name, found in candidates.items():
+            rivals = [quoted(headers[p]) for rank, p in found if rank == min(found)[0]]
+            if len(rivals) > 1:
+                raise InputError(
+                    f"{source}: the columns {listed(rivals)} could each be {name}. "
+                    f"Rename one, or choose with --column {name}=HEADER."
+                )
+        return {name: min(found)[1] for name, found in candidates.items()}
+
+
+def _find(header: str, headers: Sequence[Any]) -> list[int]:
+    exact = [i for i, other in enumerate(headers) if cell_text(other) == header]
+    return exact or [i for i, other in enumerate(headers) if plain(other) == (plain(header) or 0)]

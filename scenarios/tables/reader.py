@@ -1,0 +1,65 @@
+"""The one way in for tables: a file of any supported kind, or a DataFrame."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cresim.scenarios import limits
+from cresim.scenarios.errors import InputError
+from cresim.scenarios.files import check_input
+from cresim.scenarios.tables.delimited import read_delimited
+from cresim.scenarios.tables.grid import Wanted, layout
+from cresim.scenarios.tables.table import Reading, Table, cell_text
+from cresim.scenarios.tables.workbook import read_workbook
+
+
+def read_table(source: Any, reading: Reading, wanted: Wanted) -> Table:
+    if not isinstance(source, Path):
+        return _read_frame(source, wanted)
+    check_input(source, limits.FILE_BYTES)
+    with source.open("rb") as file:
+        signature = file.read(4)  # the content decides, since exports are often misnamed
+    if signature == b"PK\x03\x04":
+        return read_workbook(source, reading.sheet, wanted)
+    if signature == b"\xd0\xcf\x11\xe0":
+        raise InputError(
+            f"{source} is an old (.xls) or password-protected workbook. Save it as XLSX or CSV."
+        )
+    if reading.sheet is not None:
+        raise InputError(f"{source} is not a workbook, so it has no sheets. Leave out --sheet.")
+    return read_delimited(source, reading.encoding, wanted)
+
+
+def _read_frame(frame: Any, wanted: Wanted) -> Table:
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(
+            f"A {type(frame).__name__} cannot be read. Give a file path or a pandas DataFrame."
+        )
+    source = "DataFrame"
+    if len(frame) > wanted.most_rows:
+        raise wanted.too_long(source)
+    frame = frame.dropna(how="all")
+    labels = frame.index
+    if any(labels.names):
+        frame = frame.reset_index(drop=any(name in frame.columns for name in labels.names))
+    headers = [cell_text(header) for header in frame.columns]
+    known, others = layout(source, headers, wanted)
+
+    def cells(position: int) -> Sequence[Any]:
+        column = frame.iloc[:, position]
+        return column.astype(object).where(column.notna(), None).tolist()
+
+    table = Table(
+        source,
+        row_word="row",
+        rows=labels,
+        columns={name: cells(position) for name, position in known.items()},
+        headers={name: headers[position] for name, position in known.items()},
+        extras={header: cells(position) for header, position in others.items()},
+        usual_mark=".",
+    )
+    if "buyer" not in known and labels.inferred_type == "string":
+        table.columns["buyer"], table.headers["buyer"] = labels.tolist(), "index"
+    return table
