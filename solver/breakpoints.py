@@ -1,0 +1,120 @@
+"""The vendor's cost against the discount on one epoch, and the sorted sweep of its breakpoints."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cresim.solver import formulas
+from cresim.solver.formulas import within_reach
+from cresim.solver.market import Market
+
+
+class Point(NamedTuple):
+    discount: float
+    multipliers: np.ndarray
+    cost: float
+
+
+class Sawtooth:
+    """The cost rises with the discount, and jumps where a buyer enters or orders less often."""
+
+    def __init__(self, market: Market, epoch: float, own: np.ndarray, entry: np.ndarray) -> None:
+        """`entry` is each buyer's need at its `own` multiplier."""
+        self.market = market
+        self.epoch = epoch
+        self.own = own
+        self.entry = entry
+        self.dispatch_cost = market.major_setup / epoch
+        # Proposition 1. A selective vendor has only to satisfy someone.
+        self.lowest = float(entry.min() if market.selective else entry.max())
+
+    @classmethod
+    def of(cls, market: Market, epoch: float) -> "Sawtooth":
+        own = market.own(epoch)
+        return cls(market, epoch, own, market.need(epoch, own))
+
+    @classmethod
+    def by_epoch(cls, market: Market) -> list["Sawtooth"]:
+        rows = zip(market.epochs, market.own_by_epoch, market.need_by_epoch, strict=True)
+        return [cls(market, *row) for row in rows]
+
+    def at(self, discount: float, moves: bool = True) -> Point:
+        """The best plan at a discount (Proposition 2); without `moves`, buyers keep their own."""
+        market, reach = self.market, within_reach(discount)
+        multipliers = self.own
+        if moves:
+            longest = market.stretch(reach) + market.cycle
+            fitting = formulas.multiplier_within(longest, self.epoch, market.power_of_two)
+            multipliers = np.maximum(fitting, self.own, out=fitting)
+        if market.selective:
+            multipliers = multipliers * (self.entry <= reach)
+        cost = market.vendor_cost(self.epoch, discount, multipliers)
+        return Point(discount, multipliers, float(cost))
+
+    def passed(self, point: Point) -> np.ndarray:
+        """How many steps beyond its own multiplier each buyer is; -1 if it is outside."""
+        if self.market.power_of_two:
+            steps = np.frexp(point.multipliers / self.own)[1] - 1.0
+        else:
+            steps = point.multipliers - self.own
+        return np.maximum(steps, -1) if self.market.selective else steps
+
+    def count(self, low: Point, high: Point) -> float:
+        """How many breakpoints lie between two points."""
+        return float((self.passed(high) - self.passed(low)).sum())
+
+    def sweep(self, low: Point, high: Point) -> tuple[np.ndarray, np.ndarray]:
+        """The discount and cost at `low` and at each distinct breakpoint up to `high`."""
+        market, epoch = self.market, self.epoch
+        start = self.passed(low)
+        counts = (self.passed(high) - start).astype(np.int64)
+        who = np.arange(market.size).repeat(counts)
+        steps = np.arange(1, len(who) + 1) + (start - (counts.cumsum() - counts))[who]
+        multipliers = formulas.step_up(self.own[who], steps, market.power_of_two)
+        discounts = formulas.need(
+            market.holding_rate[who], market.cycle[who], market.least_need[who], multipliers * epoch
+        )
+        before = formulas.step_up(multipliers, -1, market.power_of_two)
+        order = discounts.argsort()
+        if market.selective:
+            enters = steps == 0
+            before[enters] = multipliers[enters]
+        drops = market.minor_setup[who] * formulas.orders_saved(before, multipliers, epoch)
+        slopes = market.total_demand
+        if market.selective:
+            # An entry swaps the cost outside for the cost inside, and steepens the slope.
+            inside = market.cost_inside(epoch, low.discount, self.own)
+            drops += (market.cost_outside - inside)[who] * enters
+            slopes = market.demand[start >= 0].sum() + (market.demand[who] * enters)[order].cumsum()
+        discounts = discounts[order]
+        costs = (discounts - low.discount) * slopes - drops[order].cumsum() + low.cost
+        # Coinciding breakpoints are one, at which all their buyers move: keep the last.
+        discounts = np.concatenate(([low.discount], discounts, [np.inf]))
+        last = discounts[1:] > within_reach(discounts[:-1])
+        return discounts[:-1][last], np.concatenate(([low.cost], costs))[last]
+
+    def least_cost_between(self, low: Point, high: Point) -> float:
+        """A lower bound: each buyer at the discount of `low` and the multiplier of `high`."""
+        market = self.market
+        if not market.selective:
+            return high.cost - market.total_demand * (high.discount - low.discount)
+        discounts = np.maximum(self.entry, low.discount)
+        inside = market.cost_inside(self.epoch, discounts, np.maximum(high.multipliers, 1))
+        either = np.where(high.multipliers > 0, inside, np.inf)
+        each = np.where(low.multipliers > 0, inside, np.minimum(either, market.cost_outside))
+        return float(each.sum()) + self.dispatch_cost
+
+    def unaffordable(self, cost: float) -> float:
+        """The discount past which the discounts alone, with the dispatches, exceed a cost."""
+        budget = cost - self.dispatch_cost
+        if not self.market.selective:
+            return budget / self.market.total_demand
+        order = self.entry.argsort()
+        bought = self.market.demand[order].cumsum()
+        return float(np.maximum(self.entry[order], budget / bought).min())
+
+
+def cheapest(discounts: np.ndarray, costs: np.ndarray) -> tuple[float, float]:
+    """The lowest of these rising discounts that ties for the least cost, and its cost."""
+    index = (costs <= costs.min() * (1 + formulas.ROUNDING)).argmax()
+    return discounts.item(index), costs.item(index)

@@ -1,0 +1,102 @@
+"""Problem P: the epoch, discount and multipliers that cost the vendor least."""
+
+import math
+
+import numpy as np
+
+from cresim.scenarios import InputError, limits
+from cresim.scenarios.epochs import epoch_label
+from cresim.solver.bounds import upper_limit
+from cresim.solver.breakpoints import Point, Sawtooth, cheapest
+from cresim.solver.formulas import ROUNDING, multiplier_within, within_reach
+from cresim.solver.market import Market, check_multiplier, once_per_market
+from cresim.solver.plans import Plan, Plans, individual_plans, tied_for_least
+
+# Below this many breakpoints, sorting them is quicker than narrowing the range further.
+SWEPT_AT_ONCE = 1000
+NEWTON_STEPS = 3
+
+
+@once_per_market
+def cooperative_plans(market: Market) -> Plans:
+    """The optimum for each epoch."""
+    if market.individual:
+        return individual_plans(market, market.joint(market.epoch_column))
+    points = [optimum(tooth) for tooth in Sawtooth.by_epoch(market)]
+    return _as_plans(market, dict(zip(market.epochs, points, strict=True)))
+
+
+def best_cooperative_plan(market: Market) -> Plan:
+    """The optimum over all epochs, skipping those that cannot hold it."""
+    if market.individual or market.selective:
+        return cooperative_plans(market).best
+    found: dict[float, Point] = {}
+    best, longest = math.inf, None
+    lowest_bill = market.total_demand * float(market.least_need.max())
+    for epoch in sorted(market.epochs):
+        if found:
+            if longest is None:
+                # No epoch can afford a higher discount, and so no longer order intervals.
+                budget = best - market.major_setup / max(market.epochs)
+                limit = upper_limit(market, budget, NEWTON_STEPS) or budget / market.total_demand
+                longest = market.stretch(within_reach(limit)) + market.cycle
+                shortest = float(longest.min()) * (1 + ROUNDING)
+            if shortest < epoch:
+                break
+            most = np.maximum(multiplier_within(longest, epoch, market.power_of_two), 1)
+            if lowest_bill + market.vendor_cost(epoch, 0.0, most) > best:
+                continue
+        point = found[epoch] = optimum(Sawtooth.of(market, epoch), best)
+        if point.cost * (1 + 2 * ROUNDING) < best:
+            best, longest = point.cost * (1 + 2 * ROUNDING), None
+    epochs = list(found)
+    tied = [epochs[index] for index in tied_for_least([point.cost for point in found.values()])]
+    return _as_plans(market, {epoch: found[epoch] for epoch in tied}).best
+
+
+def _as_plans(market: Market, points: dict[float, Point]) -> Plans:
+    discounts = np.array([[point.discount] for point in points.values()])
+    multipliers = np.array([point.multipliers for point in points.values()])
+    return Plans(market, np.array(list(points))[:, None], discounts, multipliers)
+
+
+def optimum(tooth: Sawtooth, to_beat: float = math.inf) -> Point:
+    """The cheapest breakpoint. If none beats `to_beat`, the answer is only some plan.
+
+    A range with too many breakpoints to sort is halved, and a half is dropped once its lower
+    bound exceeds the best cost seen. So memory stays in proportion to the number of buyers.
+    """
+    market = tooth.market
+    first = tooth.at(tooth.lowest)
+    best = min(first.cost, to_beat)
+    limit: float | None = tooth.unaffordable(best)
+    if market.size > SWEPT_AT_ONCE and not market.selective:
+        limit = upper_limit(market, best - tooth.dispatch_cost, NEWTON_STEPS)
+    if limit is None or limit <= first.discount:
+        return first
+
+    candidates = [(first.discount, first.cost)]
+    ranges, work = [(first, tooth.at(limit))], 0.0
+    while ranges:
+        low, high = ranges.pop()
+        if tooth.least_cost_between(low, high) > best * (1 + ROUNDING) + ROUNDING * high.cost:
+            continue
+        count = tooth.count(low, high)
+        if count > max(SWEPT_AT_ONCE, 2 * market.size):  # two of each buyer's may coincide
+            middle = tooth.at((low.discount + high.discount) / 2)
+            best = min(best, middle.cost)
+            ranges += [(middle, high), (low, middle)]
+        elif count:
+            candidates.append(cheapest(*tooth.sweep(low, high)))
+            best = min(best, candidates[-1][1])
+        work += market.size + 5000  # a pass takes some time however few the buyers
+        if work > limits.BREAKPOINTS_SEARCHED:
+            raise InputError(
+                f"Epoch {epoch_label(tooth.epoch)} has more breakpoints to search than the limit "
+                f"of {limits.BREAKPOINTS_SEARCHED:,}. Leave it out of --epochs, or check the "
+                "units of the costs."
+            )
+    discount, _ = candidates[tied_for_least([cost for _, cost in candidates])[0]]
+    answer = first if discount == first.discount else tooth.at(discount)
+    check_multiplier(answer.multipliers.max())
+    return answer

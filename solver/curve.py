@@ -1,0 +1,81 @@
+"""The whole cost curve of one epoch (the paper's Figure 1 and Table 2)."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cresim.scenarios import InputError, limits
+from cresim.scenarios.epochs import epoch_label
+from cresim.solver.bounds import convex_bound, upper_limit
+from cresim.solver.breakpoints import Sawtooth, cheapest
+from cresim.solver.cooperative import optimum
+from cresim.solver.formulas import ROUNDING, within_reach
+from cresim.solver.market import Market
+
+
+@dataclass(frozen=True, eq=False)
+class CostCurve:
+    """The vendor's cost at each breakpoint, from the lowest discount up to `end`."""
+
+    epoch: float
+    discounts: np.ndarray
+    vendor_costs: np.ndarray
+    slopes: np.ndarray  # how fast the cost rises after each breakpoint
+    end: float
+    paper_limit: float | None  # where a lower bound passes the independent cost, if it does
+    tight_limit: float  # where it passes this epoch's optimum
+    _tooth: Sawtooth = field(repr=False)
+
+    @property
+    def optimum(self) -> tuple[float, float]:
+        """The best discount and its cost."""
+        return cheapest(self.discounts, self.vendor_costs)
+
+    def multipliers_at(self, discount: float) -> np.ndarray:
+        return self._tooth.at(discount).multipliers.astype(np.int64)
+
+    def convex_bound(self, discount: float) -> float:
+        """Eq. 19. It is a lower bound where every buyer must be satisfied."""
+        return convex_bound(self._tooth.market, discount)[0] + self._tooth.dispatch_cost
+
+
+def trace_curve(market: Market, epoch: float, most: int | None = None) -> CostCurve:
+    """Up to the paper's limit, or the tight one if that is further.
+
+    With `most`, the curve stops earlier if it can, so as to list no more breakpoints than that.
+    """
+    if market.individual:
+        raise InputError(
+            "With individual discounts there is no one discount to trace the cost against. "
+            "Give --discounts uniform."
+        )
+    tooth = Sawtooth.of(market, epoch)
+    best = optimum(tooth)
+    paper_limit = _limit(tooth, market.independent_cost)
+    tight_limit = max(_limit(tooth, best.cost * (1 + ROUNDING)) or 0, best.discount)
+    first, last = tooth.at(tooth.lowest), tooth.at(max(paper_limit or 0, tight_limit))
+    for _ in range(60):
+        if most is None or tooth.count(first, last) <= most:
+            break
+        last = tooth.at((best.discount + last.discount) / 2)
+    if (count := tooth.count(first, last)) > limits.BREAKPOINTS_LISTED:
+        raise InputError(
+            f"Epoch {epoch_label(epoch)} has {count:,.0f} breakpoints; at most "
+            f"{limits.BREAKPOINTS_LISTED:,} are listed. Choose a longer epoch."
+        )
+    discounts, costs = tooth.sweep(first, last)
+    order = tooth.entry.argsort()
+    inside = tooth.entry[order].searchsorted(within_reach(discounts), side="right")
+    slopes = market.demand[order].cumsum()[inside - 1]
+    return CostCurve(
+        epoch, discounts, costs, slopes, last.discount, paper_limit, tight_limit, tooth
+    )
+
+
+def _limit(tooth: Sawtooth, cost: float) -> float | None:
+    market = tooth.market
+    if market.selective:
+        limit: float | None = tooth.unaffordable(cost)
+    else:
+        limit = upper_limit(market, cost - tooth.dispatch_cost)
+    return limit if limit is not None and limit >= tooth.lowest else None

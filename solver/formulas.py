@@ -1,0 +1,69 @@
+"""One buyer's formulas. They take floats for an agent and arrays for the solver.
+
+Equation numbers are those of Yao and Chiou (2009). `xp` is `math` or `numpy`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+Values = Any  # a float or an array of them
+
+# Results this close, relative to their size, are a tie.
+ROUNDING = 1e-12
+
+
+def within_reach(discount: Values) -> Values:
+    """The highest need that a discount meets, allowing for rounding error."""
+    return discount * (1 + ROUNDING) + 1e-18
+
+
+def economic_order(
+    demand: Values, order_cost: Values, holding_rate: Values, min_saving: float, xp: Any = np
+) -> tuple[Values, Values, Values, Values]:
+    """H = D·h/2, the EOQ cycle sqrt(K/H), its cost g (eq. 1), and the least need S·g/D."""
+    holding = demand * holding_rate * 0.5
+    cycle = xp.sqrt(order_cost / holding)
+    cost = holding * cycle * 2
+    return holding, cycle, cost, cost / demand * min_saving
+
+
+def stock_cost(order_cost: Values, holding: Values, interval: Values) -> Values:
+    """Ordering and holding cost, K/t + H·t, with t = n·T years between orders."""
+    return order_cost / interval + holding * interval
+
+
+def need(holding_rate: Values, cycle: Values, least_need: Values, interval: Values) -> Values:
+    """The discount that meets the guarantee (eq. 22), arranged so that nothing cancels."""
+    return (interval - cycle) ** 2 / interval * holding_rate * 0.5 + least_need
+
+
+def stretch(holding_rate: Values, cycle: Values, least_need: Values, discount: Values) -> Values:
+    """How far past its EOQ cycle a discount can take a buyer: the inverse of `need` (eq. 17)."""
+    spare = abs(discount - least_need) / holding_rate
+    return np.sqrt((spare + cycle + cycle) * spare) + spare
+
+
+def nearest_multiplier(cycle: Values, epoch: Values, power_of_two: bool, xp: Any = np) -> Values:
+    """The cheapest multiplier for an ideal cycle, and the smaller on a tie (eq. 7)."""
+    ratio = cycle * cycle * ((1 - ROUNDING) / (epoch * epoch))
+    if power_of_two:
+        exponent = xp.ceil(xp.log2(ratio * 0.5) * 0.5)
+        return 2.0 ** (exponent * (exponent > 0))
+    return xp.floor(xp.sqrt(ratio + 0.25) + 0.5)
+
+
+def multiplier_within(interval: Values, epoch: Values, power_of_two: bool) -> Values:
+    """The largest multiplier that fits an interval; below 1 if none does."""
+    fitting = interval * ((1 + ROUNDING / 10) / epoch)
+    return np.ldexp(0.5, np.frexp(fitting)[1]) if power_of_two else np.floor(fitting)
+
+
+def step_up(multiplier: Values, steps: Values, power_of_two: bool) -> Values:
+    """The multiplier that many allowed values further on."""
+    return multiplier * 2.0**steps if power_of_two else multiplier + steps
+
+
+def orders_saved(own: Values, multiplier: Values, epoch: Values) -> Values:
+    """How many fewer orders a year a move brings."""
+    return (multiplier - own) / (own * multiplier * epoch)

@@ -1,0 +1,154 @@
+"""A scenario's costs as arrays, and what any terms cost each side."""
+
+from collections.abc import Callable
+from functools import cached_property, wraps
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from cresim.scenarios import InputError, Scenario, limits
+from cresim.solver import formulas
+from cresim.solver.formulas import Values
+
+Solve = TypeVar("Solve", bound=Callable[..., Any])
+
+
+class Market:
+    """The vendor and its buyers.
+
+    The methods take one epoch with a row of buyers, or a column of epochs with a row for
+    each. A multiplier of 0 marks a buyer that stays outside, at its EOQ.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        order_cost_factor: np.ndarray | None = None,
+        holding_rate_factor: np.ndarray | None = None,
+    ) -> None:
+        """The factors turn the true costs into someone's estimates."""
+        settings = scenario.settings
+        assert settings.major_setup is not None
+        self.size = scenario.size
+        self.major_setup = settings.major_setup
+        self.min_saving = settings.min_saving
+        self.epochs = settings.epochs
+        self.epoch_column = np.array(self.epochs)[:, None]
+        self.selective = settings.participation == "selective"
+        self.individual = settings.discounts == "individual"
+        self.power_of_two = settings.multipliers == "power-of-two"
+
+        self.demand = scenario.values("demand")
+        if "unit_price" in scenario.columns or settings.unit_price != 1:
+            self.demand = self.demand * scenario.values("unit_price")
+        self.minor_setup = scenario.values("minor_setup")
+        self.order_cost = scenario.values("order_cost")
+        self.holding_rate = scenario.values("holding_rate")
+        if order_cost_factor is not None:
+            self.order_cost = self.order_cost * order_cost_factor
+        if holding_rate_factor is not None:
+            self.holding_rate = self.holding_rate * holding_rate_factor
+        self.holding, self.cycle, self.eoq_cost, self.least_need = formulas.economic_order(
+            self.demand, self.order_cost, self.holding_rate, self.min_saving
+        )
+        self.total_demand = float(self.demand.sum())
+        self.memo: dict[Any, Any] = {}
+        check_multiplier(float(self.joint_cycle.max()) / min(self.epochs))
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Market":
+        """The true market, built once for all scenarios with the same costs and contract."""
+        if "market" not in scenario.memo:
+            scenario.memo["market"] = cls(scenario)
+        return scenario.memo["market"]
+
+    @cached_property
+    def joint_cycle(self) -> np.ndarray:
+        """The cycle that is best for buyer and vendor together, sqrt((K+A)/H)."""
+        return np.sqrt((self.order_cost + self.minor_setup) / self.holding)
+
+    @cached_property
+    def screen(self) -> np.ndarray:
+        """Proposition 4's sqrt((A+K)/(2H)) (eq. 24): no move pays on a longer epoch."""
+        return self.joint_cycle * 0.5**0.5
+
+    @cached_property
+    def cost_outside(self) -> np.ndarray:
+        """What each buyer costs the vendor when it orders at its EOQ (eq. 20)."""
+        return (self.major_setup + self.minor_setup) / self.cycle
+
+    @cached_property
+    def independent_cost(self) -> float:
+        return float(self.cost_outside.sum())
+
+    @cached_property
+    def own_by_epoch(self) -> np.ndarray:
+        return self.own(self.epoch_column)
+
+    @cached_property
+    def need_by_epoch(self) -> np.ndarray:
+        return self.need(self.epoch_column, self.own_by_epoch)
+
+    def own(self, epoch: Values) -> np.ndarray:
+        """The multiplier each buyer would pick."""
+        return formulas.nearest_multiplier(self.cycle, epoch, self.power_of_two)
+
+    def joint(self, epoch: Values) -> np.ndarray:
+        """The first-best multipliers."""
+        return formulas.nearest_multiplier(self.joint_cycle, epoch, self.power_of_two)
+
+    def need(self, epoch: Values, multipliers: Values) -> np.ndarray:
+        return formulas.need(self.holding_rate, self.cycle, self.least_need, multipliers * epoch)
+
+    def stretch(self, discount: Values) -> np.ndarray:
+        return formulas.stretch(self.holding_rate, self.cycle, self.least_need, discount)
+
+    def stock_cost(self, epoch: Values, multipliers: Values) -> np.ndarray:
+        return formulas.stock_cost(self.order_cost, self.holding, multipliers * epoch)
+
+    def cost_inside(self, epoch: Values, discount: Values, multipliers: Values) -> np.ndarray:
+        """What each buyer costs the vendor on the calendar: its term of eq. 2."""
+        return self.minor_setup / multipliers / epoch + self.demand * discount
+
+    def vendor_cost(self, epoch: Values, discount: Values, multipliers: np.ndarray) -> Values:
+        """Eq. 2, before side payments. A calendar that nobody follows costs nothing."""
+        dispatches = self.major_setup / (epoch[:, 0] if multipliers.ndim == 2 else epoch)
+        if multipliers.all():
+            return self.cost_inside(epoch, discount, multipliers).sum(-1) + dispatches
+        inside = multipliers > 0
+        each = self.cost_inside(epoch, discount, np.maximum(multipliers, 1))
+        return np.where(inside, each, self.cost_outside).sum(-1) + dispatches * inside.any(-1)
+
+    def buyer_costs(self, epoch: Values, discount: Values, multipliers: np.ndarray) -> np.ndarray:
+        """Each buyer's cost, before side payments."""
+        if multipliers.all():
+            return self.stock_cost(epoch, multipliers) - self.demand * discount
+        each = self.buyer_costs(epoch, discount, np.maximum(multipliers, 1))
+        return np.where(multipliers > 0, each, self.eoq_cost)
+
+    def mean_discount(self, discounts: np.ndarray, inside: np.ndarray) -> float:
+        """Individual discounts as one figure: the share of the insiders' purchases given back."""
+        bought = self.demand[inside]
+        return float((bought * discounts[inside]).sum() / bought.sum()) if len(bought) else 0.0
+
+
+def check_multiplier(largest: float) -> None:
+    if not largest <= limits.MULTIPLIER:
+        raise InputError(
+            f"A buyer could order once in {largest:.3g} epochs; the limit is "
+            f"{limits.MULTIPLIER:.0e}. Check the units of the smallest demand and holding rate, "
+            "or give longer --epochs."
+        )
+
+
+def once_per_market(solve: Solve) -> Solve:
+    """Keep a result with its market, so that replications do not solve again."""
+
+    @wraps(solve)
+    def remembered(market: Market, *arguments: Any) -> Any:
+        key = (solve.__name__, *arguments)
+        if key not in market.memo:
+            market.memo[key] = solve(market, *arguments)
+        return market.memo[key]
+
+    return cast(Solve, remembered)

@@ -1,0 +1,59 @@
+"""The solver's front door: from a scenario to plans."""
+
+from dataclasses import dataclass
+
+from cresim.scenarios import Scenario
+from cresim.solver.cooperative import best_cooperative_plan, cooperative_plans
+from cresim.solver.curve import CostCurve, trace_curve
+from cresim.solver.first_best import first_best_plan
+from cresim.solver.market import Market
+from cresim.solver.plans import Plan
+from cresim.solver.stackelberg import stackelberg_plans
+
+
+@dataclass(frozen=True)
+class Independent:
+    """The costs when every buyer keeps its EOQ."""
+
+    vendor_cost: float
+    buyers_cost: float
+
+    @property
+    def system_cost(self) -> float:
+        return self.vendor_cost + self.buyers_cost
+
+
+def solve_independent(scenario: Scenario) -> Independent:
+    market = Market.of(scenario)
+    return Independent(market.independent_cost, float(market.eoq_cost.sum()))
+
+
+def solve_stackelberg(scenario: Scenario) -> Plan:
+    """The leader's best plan, even where independent ordering would cost it less."""
+    return stackelberg_plans(Market.of(scenario)).best
+
+
+def solve_cooperative(scenario: Scenario) -> Plan:
+    """The optimum of Problem P."""
+    return best_cooperative_plan(Market.of(scenario))
+
+
+def solve_first_best(scenario: Scenario) -> Plan:
+    """The plan with the least system cost."""
+    return first_best_plan(Market.of(scenario))
+
+
+def stackelberg_by_epoch(scenario: Scenario) -> list[Plan]:
+    return list(stackelberg_plans(Market.of(scenario)))
+
+
+def cooperative_by_epoch(scenario: Scenario) -> list[Plan]:
+    return list(cooperative_plans(Market.of(scenario)))
+
+
+def cost_curve(scenario: Scenario, epoch: float | str | None = None) -> CostCurve:
+    """Every breakpoint of an epoch; by default of the epoch of Problem P's optimum."""
+    if epoch is None:
+        epoch = solve_cooperative(scenario).epoch
+    market = Market.of(scenario.replace(epochs=[epoch]))
+    return trace_curve(market, market.epochs[0])

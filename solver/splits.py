@@ -1,0 +1,114 @@
+"""Rules that divide the net saving.
+
+The vendor and the buyers with an offer play a bankruptcy game: the estate is the net saving N,
+each buyer claims its surplus, and the vendor claims all of N.
+"""
+
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+
+from cresim.solver.terms import Terms
+
+EXACT_SHAPLEY_PLAYERS = 18
+RULES_WITH_POWER = ("power", "equal", "demand")
+
+
+class Shares(NamedTuple):
+    amounts: np.ndarray
+    standard_errors: np.ndarray | None = None  # where the amounts are sampled
+
+
+def talmud(claims: np.ndarray, estate: float) -> np.ndarray:
+    """The nucleolus of a bankruptcy game (Aumann and Maschler 1985)."""
+    halves = np.asarray(claims, dtype=float) / 2
+    if estate <= halves.sum():
+        return _equal_awards(halves, estate)
+    return 2 * halves - _equal_awards(halves, 2 * halves.sum() - estate)
+
+
+def _equal_awards(caps: np.ndarray, amount: float) -> np.ndarray:
+    """Everyone gets the same, or its cap if that is less."""
+    rising = np.sort(caps)
+    levels = (amount - (rising.cumsum() - rising)) / np.arange(len(caps), 0, -1)
+    return np.minimum(caps, max(levels.max(), 0))
+
+
+def random_arrival(claims: np.ndarray, estate: float, seed: int = 0) -> Shares:
+    """The Shapley value: claimants arrive in random order and take what is left of their claim."""
+    claims = np.asarray(claims, dtype=float)
+    if len(claims) <= EXACT_SHAPLEY_PLAYERS:
+        return Shares(_over_all_arrivals(claims, estate))
+    order = claims.argsort(kind="stable")  # so that the draws ignore the buyers' order
+    mean, error = _over_sampled_arrivals(claims[order], estate, np.random.default_rng([seed, 2]))
+    return Shares(mean[order.argsort()], error[order.argsort()])
+
+
+def _over_all_arrivals(claims: np.ndarray, estate: float) -> np.ndarray:
+    players = len(claims)
+    earlier = np.zeros(1)  # what each set of players claims, indexed by its bits
+    for claim in claims:
+        earlier = np.concatenate((earlier, earlier + claim))
+    sets = np.arange(len(earlier))
+    by_size = np.array([1 / (players * comb(players - 1, size)) for size in range(players)] + [0])
+    chance = by_size[np.bitwise_count(sets)]
+    left = np.maximum(estate - earlier, 0)
+    return np.array(
+        [
+            (chance * np.minimum(left, claim))[sets >> player & 1 == 0].sum()
+            for player, claim in enumerate(claims)
+        ]
+    )
+
+
+def _over_sampled_arrivals(
+    claims: np.ndarray, estate: float, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    samples = int(np.clip(2_000_000 // len(claims), 100, 10_000))
+    total, squares = np.zeros(len(claims)), np.zeros(len(claims))
+    rows = max(1, 500_000 // len(claims))
+    for done in range(0, samples, rows):
+        orders = np.tile(np.arange(len(claims)), (min(rows, samples - done), 1))
+        orders = rng.permuted(orders, axis=1)
+        through = np.empty(orders.shape)
+        np.put_along_axis(through, orders, claims[orders].cumsum(1), axis=1)
+        # Pairing each order with its reverse cancels most of the noise.
+        forward = np.clip(estate - (through - claims), 0, claims)
+        backward = np.clip(estate - (claims.sum() - through), 0, claims)
+        taken = (forward + backward - claims) / 2  # less half the claim, to keep the squares small
+        total += taken.sum(0)
+        squares += (taken**2).sum(0)
+    variance = np.maximum(squares - total**2 / samples, 0) / (samples - 1)
+    return total / samples + claims / 2, np.sqrt(variance / samples)
+
+
+def buyer_shares(
+    rule: str, terms: Terms, demand: np.ndarray, power: float | np.ndarray, seed: int = 0
+) -> Shares:
+    """What a rule gives each buyer with an offer. `demand` and `power` are those buyers' own."""
+    net = terms.net_saving
+    if rule == "power":
+        return Shares(power * terms.pies)
+    if rule in RULES_WITH_POWER:
+        weights = demand if rule == "demand" else np.ones(len(demand))
+        return Shares(power * net * weights / weights.sum())
+    surplus = terms.surplus[terms.offered]
+    if terms.fixed_cost == 0:  # both rules then halve every surplus, at any size
+        return Shares(surplus / 2)
+    claims = np.append(surplus, net)
+    if rule == "nucleolus":
+        return Shares(talmud(claims, net)[:-1])
+    amounts, errors = random_arrival(claims, net, seed)
+    return Shares(amounts[:-1], None if errors is None else errors[:-1])
+
+
+def overpaid(shares: np.ndarray, surplus: np.ndarray) -> np.ndarray:
+    """Which buyers get more than they bring, so that the rest would do better without them."""
+    return shares > surplus * (1 + 1e-9)
+
+
+def is_stable(shares: np.ndarray, surplus: np.ndarray, net_saving: float) -> bool:
+    """Whether a split is in the core: nobody loses and nobody is overpaid."""
+    nobody_loses = (shares >= 0).all() and shares.sum() <= net_saving * (1 + 1e-9)
+    return bool(nobody_loses and not overpaid(shares, surplus).any())

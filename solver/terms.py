@@ -1,0 +1,101 @@
+"""What a change of terms is worth: the screen, each move's surplus, and the net saving."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cresim.solver.cooperative import cooperative_plans
+from cresim.solver.formulas import ROUNDING, orders_saved, step_up
+from cresim.solver.market import Market, once_per_market
+from cresim.solver.stackelberg import fallback_row, stackelberg_plans
+
+
+@dataclass(eq=False)
+class Terms:
+    """One epoch's terms and proposals, priced against the fallback."""
+
+    epoch: float
+    discounts: np.ndarray  # one for all, or one for each buyer
+    own: np.ndarray
+    proposed: np.ndarray
+    fails_screen: np.ndarray
+    move_cost: np.ndarray  # what the proposed multiplier adds to the buyer's stock cost
+    surplus: np.ndarray  # σ
+    make_whole: np.ndarray
+    fixed_cost: float  # F
+    net_saving: float  # N
+    rounding: float  # sums of money this small count as zero
+
+    @cached_property
+    def offered(self) -> np.ndarray:
+        """The buyers whose move has a surplus."""
+        return np.flatnonzero(self.surplus > 0)
+
+    @cached_property
+    def pies(self) -> np.ndarray:
+        """Their parts of the net saving, σ·N/Σσ."""
+        surplus = self.surplus[self.offered]
+        return surplus * (self.net_saving / surplus.sum()) if len(surplus) else surplus
+
+    def pays(self, kept: float | np.ndarray) -> bool | np.ndarray:
+        """Whether the surplus that the vendor keeps leaves it no worse off than the fallback."""
+        return kept - self.fixed_cost >= -self.rounding
+
+
+@once_per_market
+def priced_terms(market: Market, plan: str) -> list[Terms]:
+    """Every epoch's terms, the largest net saving first and the longer epoch on a tie."""
+    epochs, own = market.epoch_column, market.own_by_epoch
+    leader = stackelberg_plans(market)
+    basis = cooperative_plans(market) if plan == "breakpoint" else leader
+    proposed = basis.multipliers if plan == "breakpoint" else market.joint(epochs)
+    inside = basis.multipliers > 0
+    discounts = market.need_by_epoch * inside if market.individual else basis.discounts
+
+    fails_screen = market.screen < epochs * (1 - ROUNDING)
+    proposed = np.where(inside & ~fails_screen, proposed, own)
+    stock = market.stock_cost(epochs, proposed)
+    move_cost = np.maximum(stock - market.stock_cost(epochs, own), 0)
+    surplus = market.minor_setup * orders_saved(own, proposed, epochs) - move_cost
+    surplus[abs(surplus) <= ROUNDING * stock] = 0
+
+    row = fallback_row(market)
+    fallback_cost = market.independent_cost if row is None else leader.vendor_costs.item(row)
+    before = market.eoq_cost if row is None else leader.buyer_costs(row)
+    staying = own * inside
+    make_whole = market.buyer_costs(epochs, discounts, staying) - before
+    make_whole[make_whole <= ROUNDING * (market.eoq_cost + abs(before))] = 0
+
+    fixed = market.vendor_cost(epochs, discounts, staying) + make_whole.sum(1) - fallback_cost
+    rounding = ROUNDING * fallback_cost
+    fixed[abs(fixed) <= rounding] = 0
+    net = np.maximum(surplus, 0).sum(1) - fixed
+    net[abs(net) <= rounding] = 0
+    columns = (discounts, own, proposed, fails_screen, move_cost, surplus, make_whole)
+    rows = zip(market.epochs, *columns, fixed.tolist(), net.tolist(), strict=True)
+    return _ranked([Terms(*row, rounding) for row in rows])  # type: ignore[call-arg]
+
+
+def _ranked(waiting: list[Terms]) -> list[Terms]:
+    waiting = sorted(waiting, key=lambda terms: -terms.net_saving)
+    ranked = []
+    while waiting:
+        tie = waiting[0].net_saving - waiting[0].rounding
+        best = max((t for t in waiting if t.net_saving >= tie), key=lambda terms: terms.epoch)
+        ranked.append(best)
+        waiting.remove(best)
+    return ranked
+
+
+def minor_setup_for_offer(market: Market, terms: Terms, plan: str) -> np.ndarray:
+    """The minor setup above which each buyer gets an offer on these terms; NaN if none would do."""
+    if plan == "joint" or market.individual:
+        # The first-best multiplier leaves own just where the first step gains a surplus.
+        proposed = step_up(terms.own, 1, market.power_of_two)
+    else:
+        proposed = cooperative_plans(market).multipliers[market.epochs.index(terms.epoch)]
+    moves = proposed > terms.own
+    proposed = np.where(moves, proposed, np.nan)
+    move_cost = market.stock_cost(terms.epoch, proposed) - market.stock_cost(terms.epoch, terms.own)
+    return np.maximum(move_cost, 0) / orders_saved(terms.own, proposed, terms.epoch)
