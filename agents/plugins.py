@@ -1,0 +1,68 @@
+"""Makes the behaviour or strategy that a setting names, and checks what a user's own returns."""
+
+import copy
+import math
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass
+from numbers import Real
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from cresim.agents import behaviours, strategies
+from cresim.scenarios import InputError
+
+
+def _classes_in(module: ModuleType) -> dict[str, Any]:
+    return {name.lower(): item for name, item in vars(module).items() if is_dataclass(item)}
+
+
+BEHAVIOURS, STRATEGIES = _classes_in(behaviours), _classes_in(strategies)
+_SETTINGS_OF = {
+    cls: [field.name for field in fields(cls)]
+    for cls in (*BEHAVIOURS.values(), *STRATEGIES.values())
+}
+
+
+def make(choice: Any, built_in: dict[str, Any], setting: Callable[[str], Any]) -> Any:
+    """A fresh player, so that no state passes between buyers, epochs or runs."""
+    if isinstance(choice, str):
+        cls = built_in[choice]
+        return cls(*map(setting, _SETTINGS_OF[cls]))
+    if built_in is STRATEGIES and not callable(getattr(choice, "propose", None)):
+        raise InputError("vendor_strategy: a strategy of your own needs a propose method.")
+    if not isinstance(choice, type):
+        return _Checked(copy.deepcopy(choice))
+    try:
+        return _Checked(choice())
+    except TypeError as error:
+        raise InputError(f"{choice.__name__}() failed: {error}. Pass an instance.") from error
+
+
+class _Checked:
+    def __init__(self, player: Any) -> None:
+        self.player = player
+
+    def respond(self, *arguments: Any) -> bool:
+        answer = self.player.respond(*arguments)
+        if not isinstance(answer, bool | np.bool_):
+            raise self._fault("respond", answer, "True or False")
+        return bool(answer)
+
+    def propose(self, view: Any) -> float | None:
+        share = self.player.propose(view) if hasattr(self.player, "propose") else None
+        if share is None:
+            return None
+        if (
+            isinstance(share, bool)
+            or not isinstance(share, Real)
+            or not 0 <= float(share) < math.inf
+        ):
+            raise self._fault("propose", share, "None, or a share of the pie that is 0 or more")
+        return float(share)
+
+    def _fault(self, method: str, answer: object, wanted: str) -> InputError:
+        return InputError(
+            f"{type(self.player).__name__}.{method} returned {answer!r}. It must return {wanted}."
+        )

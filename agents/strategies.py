@@ -1,0 +1,74 @@
+"""How the vendor offers. A strategy's fields are the settings of the same names."""
+
+from dataclasses import dataclass
+from random import Random
+from typing import NamedTuple, Protocol
+
+from cresim.agents.tactics import at_least, conceded, equilibrium
+
+
+class VendorView(NamedTuple):
+    """What the vendor knows about its bargaining with one buyer."""
+
+    buyer: str
+    pie: float
+    rule_share: float  # the share that the split rule gives this buyer
+    patience: float  # the buyer's
+    round: int
+    deadline: int
+    random: Random  # seeded by the run; draw from nothing else
+
+
+class Strategy(Protocol):
+    """The vendor's way of bargaining."""
+
+    def propose(self, view: VendorView) -> float | None:
+        """The share to offer in an odd round, or None for no offer."""
+
+    def respond(self, view: VendorView, share: float) -> bool:
+        """Whether to accept a buyer's counter-offer."""
+
+
+@dataclass
+class Split(Strategy):
+    """Makes one offer, by the split rule, and takes no counter."""
+
+    def propose(self, view: VendorView) -> float | None:
+        return view.rule_share if view.round == 1 else None
+
+    def respond(self, view: VendorView, share: float) -> bool:
+        return False
+
+
+@dataclass
+class Conceding(Strategy):
+    """Raises its offer as the deadline nears."""
+
+    vendor_opening: float
+    vendor_limit: float
+    vendor_concession: float
+
+    def propose(self, view: VendorView) -> float:
+        return conceded(
+            self.vendor_opening,
+            self.vendor_limit,
+            self.vendor_concession,
+            view.round,
+            view.deadline,
+        )
+
+    def respond(self, view: VendorView, share: float) -> bool:
+        return at_least(self.propose(view), share)
+
+
+@dataclass
+class Patient(Strategy):
+    """Plays the equilibrium, taking every buyer to be patient too."""
+
+    vendor_patience: float
+
+    def propose(self, view: VendorView) -> float:
+        return equilibrium(view.patience, self.vendor_patience, view.round, view.deadline)
+
+    def respond(self, view: VendorView, share: float) -> bool:
+        return at_least(self.propose(view), share)

@@ -1,0 +1,168 @@
+"""The vendor: it plans on its estimates of the buyers' costs, and acts on their answers."""
+
+from collections.abc import Iterable, Sequence
+from itertools import repeat
+from math import fsum
+
+import mesa
+import numpy as np
+
+from cresim.agents import plugins
+from cresim.agents.messages import (
+    EVERYONE,
+    Acceptance,
+    Announcement,
+    Counter,
+    Enactment,
+    Message,
+    Offer,
+    Rejection,
+    Withdrawal,
+)
+from cresim.agents.strategies import Strategy, VendorView
+from cresim.scenarios.settings import Settings
+from cresim.solver.market import Market
+from cresim.solver.splits import Shares, buyer_shares
+from cresim.solver.stackelberg import fallback_row, stackelberg_plans
+from cresim.solver.terms import Terms, priced_terms
+
+
+class Vendor(mesa.Agent):
+    """Leads with its Stackelberg terms, then tries for better ones with side payments."""
+
+    def __init__(
+        self,
+        model: mesa.Model,
+        market: Market,
+        rules: Settings,
+        names: Sequence[str],
+        power: np.ndarray,
+        patience: np.ndarray,
+        seed: int,
+    ) -> None:
+        """`market` is the vendor's belief. The buyers' power and patience are known to all."""
+        super().__init__(model)
+        self.market = market
+        self.rules = rules
+        self.names = names
+        self.power = power
+        self.patience = patience
+        self.seed = seed
+        self.announced_epoch: float | None = None
+        self.followers = 0
+        self.options: list[Terms] = []  # best first
+        self.tried = 0
+        self.rule_shares = Shares(np.zeros(0))
+        self.open: dict[int, tuple[Offer, float, float]] = {}  # bare offer, rule share, patience
+        self.agreed: dict[int, float] = {}  # the share of each buyer that has said yes
+
+    @property
+    def terms(self) -> Terms:
+        """The terms last tried, or the best ones if none was worth trying."""
+        return self.options[max(self.tried - 1, 0)]
+
+    def lead(self) -> list[Announcement]:
+        """The Stackelberg terms, or nothing if independent ordering costs it less."""
+        row = fallback_row(self.market)
+        if row is None:
+            return []
+        discounts = stackelberg_plans(self.market).discounts[row]
+        return self._announce(self.market.epochs[row], discounts, np.zeros(1))
+
+    def confirm_lead(self) -> Enactment | Withdrawal:
+        assert self.announced_epoch is not None
+        return (Enactment if self.followers else Withdrawal)(EVERYONE, self.announced_epoch)
+
+    def has_terms_to_try(self) -> bool:
+        self.options = priced_terms(self.market, self.rules.plan)
+        untried = self.options[self.tried : self.tried + 1]
+        return any(terms.net_saving > 0 and len(terms.offered) for terms in untried)
+
+    def open_terms(self) -> list[Announcement]:
+        """Announce the best terms not yet tried, and start bargaining afresh."""
+        self.tried += 1
+        terms, rules = self.terms, self.rules
+        who = terms.offered
+        power = self.power[who] if rules.split == "power" else rules.buyer_power
+        self.rule_shares = buyer_shares(
+            rules.split, terms, self.market.demand[who], power, self.seed
+        )
+        self.strategy: Strategy = plugins.make(
+            rules.vendor_strategy, plugins.STRATEGIES, rules.__getattribute__
+        )
+        bare_offers = map(
+            Offer,
+            who.tolist(),
+            terms.proposed[who].astype(np.int64).tolist(),
+            (terms.move_cost[who] + terms.make_whole[who]).tolist(),
+            repeat(0.0),
+            terms.pies.tolist(),
+        )
+        shares = (self.rule_shares.amounts / terms.pies).tolist()
+        files = zip(bare_offers, shares, self.patience[who].tolist(), strict=True)
+        self.open = dict(zip(who.tolist(), files, strict=True))
+        self.agreed = {}
+        return self._announce(terms.epoch, terms.discounts, terms.make_whole)
+
+    def make_offers(self, round: int) -> list[Offer]:
+        offers = []
+        for buyer, (bare, _, _) in self.open.items():
+            share = self.strategy.propose(self._view(buyer, round))
+            if share is not None:
+                offers.append(bare.at(share))
+        return offers
+
+    def hear(self, answers: Iterable[Message]) -> None:
+        """Take note of the answers to an announcement or to offers."""
+        for answer in answers:
+            if type(answer) is Acceptance:
+                if answer.share is None:
+                    self.followers += 1
+                else:
+                    self._agree(answer.buyer, answer.share)
+
+    def answer_counter(self, counter: Counter, round: int) -> Acceptance | Rejection:
+        if not self.strategy.respond(self._view(counter.buyer, round), counter.share):
+            return Rejection(counter.buyer)
+        self._agree(counter.buyer, counter.share)
+        return Acceptance(counter.buyer, counter.multiplier, counter.side_payment, counter.share)
+
+    def close(self) -> Enactment | Withdrawal:
+        """Enact if someone agreed and, with the payments owed, it is no worse than the fallback."""
+        enacts = self.agreed and self.terms.pays(fsum(self.kept().values()))
+        self.open = {}
+        return (Enactment if enacts else Withdrawal)(EVERYONE, self.terms.epoch)
+
+    def kept(self) -> dict[int, float]:
+        """What it expects to keep of each agreed move's surplus."""
+        terms = self.terms
+        surplus = terms.surplus[terms.offered].tolist()
+        return {
+            buyer: brought - self.agreed[buyer] * pie
+            for buyer, brought, pie in zip(
+                terms.offered.tolist(), surplus, terms.pies.tolist(), strict=True
+            )
+            if buyer in self.agreed
+        }
+
+    def _agree(self, buyer: int, share: float) -> None:
+        self.agreed[buyer] = share
+        del self.open[buyer]
+
+    def _view(self, buyer: int, round: int) -> VendorView:
+        bare, rule_share, patience = self.open[buyer]
+        deadline, random = self.rules.deadline, self.model.random
+        return VendorView(
+            self.names[buyer], bare.pie, rule_share, patience, round, deadline, random
+        )
+
+    def _announce(
+        self, epoch: float, discounts: np.ndarray, make_whole: np.ndarray
+    ) -> list[Announcement]:
+        """One message for everyone if it can be, since no buyer should see another's terms."""
+        self.announced_epoch, self.followers = epoch, 0
+        if len(discounts) == 1 and not make_whole.any():
+            return [Announcement(EVERYONE, epoch, discounts.item(0))]
+        size = self.market.size
+        each = (np.broadcast_to(values, size).tolist() for values in (discounts, make_whole))
+        return list(map(Announcement, range(size), repeat(epoch), *each))

@@ -1,0 +1,145 @@
+"""The result of one negotiation, as plain data."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cresim.scenarios import Scenario
+from cresim.scenarios.stored import label
+from cresim.simulation.transcript import transcript_frame
+from cresim.solver.empty_epochs import EpochUse, epoch_use
+from cresim.solver.first_best import first_best_plan
+from cresim.solver.market import Market
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STATUSES = (
+    *("joined", "no_deal", "rejected", "no_surplus", "no_move", "fails_screen"),
+    *("follows", "outside"),
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome:
+    """What was enacted and what it costs each party a year, on the true costs."""
+
+    scenario: Scenario
+    seed: int
+    outcome: str  # "cooperative", "stackelberg" or "independent"
+    epoch: float | None
+    discount: float | None
+    net_saving: float
+    vendor_cost: float
+    stackelberg_vendor_cost: float  # in the fallback
+    rounds: int  # the most that any terms took
+    epochs_tried: int
+    options: Sequence[tuple[float, float, float]]  # epoch, N and F as the vendor saw them
+    columns: Mapping[str, np.ndarray]  # by buyer; `buyers` is the readable form
+    messages: Iterable[Sequence[Any]]  # `transcript` is the readable form
+    # With private costs: how much more the vendor pays than if it had known them.
+    vendor_error_cost: float | None = None
+
+    def __repr__(self) -> str:
+        return f"<Outcome {self.outcome}: {self.joined} of {self.scenario.size} buyers joined>"
+
+    @property
+    def protocol(self) -> str:
+        return self.scenario.settings.protocol
+
+    def having(self, status: str) -> np.ndarray:
+        """The positions of the buyers with a status."""
+        return np.flatnonzero(self.columns["status"] == STATUSES.index(status))
+
+    @property
+    def joined(self) -> int:
+        return len(self.having("joined"))
+
+    @property
+    def buyers_cost(self) -> float:
+        return float(self.columns["cost"].sum())
+
+    @property
+    def system_cost(self) -> float:
+        return self.vendor_cost + self.buyers_cost
+
+    @property
+    def stackelberg_buyers_cost(self) -> float:
+        return float(self.columns["stackelberg_cost"].sum())
+
+    @property
+    def vendor_gain(self) -> float:
+        """Over the fallback."""
+        return self.stackelberg_vendor_cost - self.vendor_cost
+
+    @property
+    def buyers_gain(self) -> float:
+        """Over the fallback, windfalls included."""
+        return self.stackelberg_buyers_cost - self.buyers_cost
+
+    @property
+    def first_best_cost(self) -> float:
+        return first_best_plan(Market.of(self.scenario)).system_cost
+
+    @property
+    def captured_share(self) -> float | None:
+        """The fall in system cost over the fall to the first best; None if that is not positive."""
+        fallback = self.stackelberg_vendor_cost + self.stackelberg_buyers_cost
+        possible = fallback - self.first_best_cost
+        if possible <= 1e-10 * abs(fallback):
+            return None
+        return (self.vendor_gain + self.buyers_gain) / possible
+
+    @property
+    def terms_epoch(self) -> float | None:
+        """The epoch of the terms from which the statuses come."""
+        return self.options[max(self.epochs_tried - 1, 0)][0] if self.options else self.epoch
+
+    @cached_property
+    def epoch_use(self) -> EpochUse:
+        return epoch_use(self.columns["multiplier"])
+
+    @property
+    def corrected_vendor_cost(self) -> float:
+        """Without the dispatches of epochs in which nobody orders."""
+        if self.epoch is None:
+            return self.vendor_cost
+        major_setup = Market.of(self.scenario).major_setup
+        return self.epoch_use.corrected(self.vendor_cost, major_setup, self.epoch)
+
+    def buyer_columns(self) -> dict[str, list[Any]]:
+        """The buyer table as lists of plain values, with None where there is no value."""
+        market, columns = Market.of(self.scenario), self.columns
+        numbers = {
+            "eoq_cost": market.eoq_cost,
+            **{name: columns[name] for name in columns if name not in ("status", "multiplier")},
+            "demand": market.demand,
+            "order_cost": market.order_cost,
+            "holding_rate": market.holding_rate,
+            "minor_setup": market.minor_setup,
+        }
+        return {
+            "buyer": list(self.scenario.names),
+            "status": [STATUSES[code] for code in columns["status"].tolist()],
+            "multiplier": [int(n) or None for n in columns["multiplier"].tolist()],
+            **{name: [x if x == x else None for x in v.tolist()] for name, v in numbers.items()},
+            "behaviour": [label(choice) for choice in self.scenario.values("behaviour")],
+        }
+
+    @cached_property
+    def buyers(self) -> "pd.DataFrame":
+        """A row for each buyer, in the input's order."""
+        import pandas as pd
+
+        columns = self.buyer_columns()
+        text = ("buyer", "status", "behaviour")
+        kinds = {name: "float64" for name in columns if name not in text} | {"multiplier": "Int64"}
+        return pd.DataFrame(columns).astype(kinds)
+
+    @cached_property
+    def transcript(self) -> "pd.DataFrame":
+        """A row for each message."""
+        return transcript_frame(self.messages)

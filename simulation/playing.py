@@ -1,0 +1,40 @@
+"""Plays negotiations to their end, repeatably."""
+
+import dataclasses
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cresim.scenarios import Scenario
+from cresim.simulation.outcome import Outcome
+
+if TYPE_CHECKING:
+    from cresim.simulation.model import NegotiationModel
+
+
+def play(scenario: Scenario, seed: int | None = None) -> "NegotiationModel":
+    """The finished model. The seed is the one given, or the scenario's, or 0."""
+    from cresim.simulation.model import NegotiationModel  # importing Mesa takes a second
+
+    model = NegotiationModel(scenario, rng=(scenario.settings.seed or 0) if seed is None else seed)
+    model.run_model()
+    return model
+
+
+def with_error_cost(outcome: Outcome) -> Outcome:
+    """Add what private costs cost each party, by playing again with the costs known."""
+    scenario = outcome.scenario
+    if not scenario.has_private_costs:
+        return outcome
+    truthful = scenario.without_column("misreport").replace(misreport=1, estimate_error=0)
+    known = play(truthful, outcome.seed).outcome
+    return dataclasses.replace(
+        outcome,
+        vendor_error_cost=outcome.vendor_cost - known.vendor_cost,
+        columns={**outcome.columns, "error_cost": outcome.columns["cost"] - known.columns["cost"]},
+    )
+
+
+def replication_seed(seed: int, replication: int) -> int:
+    """48 bits, which a spreadsheet's 15 digits hold without rounding."""
+    return int(np.random.SeedSequence([seed, replication]).generate_state(1, np.uint64)[0]) >> 16
