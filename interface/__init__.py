@@ -1,0 +1,34 @@
+"""cresim: a vendor and its buyers negotiate a common ordering calendar.
+
+Names load on first use, so that `cresim --help` does not wait for pandas or Mesa.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cresim.api import Outcome, load, load_outcome, negotiate
+    from cresim.scenarios import InputError, InputWarning, Scenario
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Outcome",
+    "Scenario",
+    "load",
+    "load_outcome",
+    "negotiate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("cresim")
+    if name in __all__:
+        module = "scenarios" if name in ("InputError", "InputWarning", "Scenario") else "api"
+        return getattr(import_module(f"cresim.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,68 @@
+"""The Python calls behind `import cresim`."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from cresim import scenarios
+from cresim.saving import save_outcome
+from cresim.scenarios import InputWarning, Scenario
+from cresim.scenarios.builtin import DEFAULT_SCENARIO
+from cresim.simulation import outcome as plain
+from cresim.simulation.playing import play, with_error_cost
+from cresim.simulation.records import outcome_document, read_outcome
+from cresim.text.run import summary
+from cresim.text.terminal import render
+
+
+class Outcome(plain.Outcome):
+    """The result of a negotiation. Printing it gives the summary of `cresim run`."""
+
+    def __str__(self) -> str:
+        return render(summary(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `cresim run --json` prints."""
+        return outcome_document(self)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the files of `cresim run --out`."""
+        save_outcome(self, Path(folder))
+
+
+def _presentable(outcome: plain.Outcome) -> Outcome:
+    return Outcome(**{field.name: getattr(outcome, field.name) for field in fields(outcome)})
+
+
+def _warn(notes: Iterable[str], stacklevel: int) -> None:
+    for note in notes:
+        warnings.warn(note, InputWarning, stacklevel=stacklevel + 1)
+
+
+def _load(source: Any, options: dict[str, Any]) -> Scenario:
+    scenario = scenarios.load(source, **options)
+    told = len(source.notes) if isinstance(source, Scenario) else 0
+    _warn(scenario.notes[told:], stacklevel=3)
+    return scenario
+
+
+def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
+    """Read a built-in name, a TOML file, a buyer table, a saved run or a DataFrame.
+
+    `options` are settings, which override the source, and the reading options `column`, `sheet`,
+    `encoding` and `decimal`. Bad input raises InputError; what was left out is an InputWarning.
+    """
+    return _load(source, options)
+
+
+def negotiate(scenario: Any = DEFAULT_SCENARIO, **settings: Any) -> Outcome:
+    """Play one negotiation. Takes a Scenario or anything that `load` does."""
+    return _presentable(with_error_cost(play(_load(scenario, settings)).outcome))
+
+
+def load_outcome(folder: str | PathLike[str]) -> Outcome:
+    """Open a run saved with `--out` or `Outcome.save`, without playing it again."""
+    return _presentable(read_outcome(Path(folder)))

@@ -1,0 +1,75 @@
+"""Arguments and flags that commands share. The setting flags follow from their declarations."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cresim.cli.output import tell
+from cresim.scenarios import Scenario, load
+from cresim.scenarios.builtin import BUILT_IN
+from cresim.scenarios.settings import ABOUT, CHOICES, DEFAULTS, flag
+from cresim.scenarios.tables.table import READING_HELP
+
+Command = Callable[..., None]
+READING = "Reading a table"
+
+Source = Annotated[
+    str,
+    typer.Argument(
+        metavar="SCENARIO",
+        help=f"{', '.join(BUILT_IN)}, a TOML file, a buyer table (CSV or XLSX) or a saved run.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, unrounded.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results in a folder.")]
+Everyone = Annotated[bool, typer.Option("--all", help="List every buyer, however many.")]
+
+
+def with_flags(*groups: str) -> Callable[[Command], Command]:
+    """Give a command a flag for each setting of these groups (by default all), in `**flags`."""
+
+    def decorate(command: Command) -> Command:
+        signature = inspect.signature(command)
+        own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+        added = [
+            _flag(name, about.group, setting_help(name), "NUMBER" if about.kind else "NAME")
+            for name, about in ABOUT.items()
+            if not groups or about.group in groups
+        ]
+        if not groups or READING in groups:
+            added += [_flag(name, READING, text, "NAME") for name, text in READING_HELP.items()]
+        command.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
+        return command
+
+    return decorate
+
+
+def setting_help(name: str) -> str:
+    default = getattr(DEFAULTS, name)
+    if CHOICES[name]:
+        return f"{ABOUT[name].help} {' | '.join(CHOICES[name])}."
+    return ABOUT[name].help + (f" Default {default:g}." if isinstance(default, int | float) else "")
+
+
+def _flag(name: str, panel: str, text: str, metavar: str) -> inspect.Parameter:
+    # Values stay text, so that flags, files and Python calls pass through one check.
+    kind = list[str] | None if name == "column" else str | None
+    metavar = {"column": "NAME=HEADER", "epochs": "LIST"}.get(name, metavar)
+    option = typer.Option(flag(name), help=text, metavar=metavar, rich_help_panel=panel)
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
+    )
+
+
+def given(flags: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value not in (None, [])}
+
+
+def read_scenario(source: str | Scenario, flags: dict[str, Any]) -> Scenario:
+    scenario = load(source, **given(flags))
+    for note in scenario.notes:
+        tell(f"Warning: {note}")
+    return scenario
