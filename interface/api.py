@@ -7,14 +7,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from cresim import scenarios
 from cresim.saving import save_outcome
 from cresim.scenarios import InputWarning, Scenario
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.simulation import outcome as plain
+from cresim.simulation.comparison import compare
+from cresim.simulation.joiners import explain, group_header
 from cresim.simulation.playing import play, with_error_cost
 from cresim.simulation.records import outcome_document, read_outcome
+from cresim.text.joiners import explained_table
 from cresim.text.run import summary
+from cresim.text.splits import verdict
 from cresim.text.terminal import render
 
 
@@ -66,3 +72,40 @@ def negotiate(scenario: Any = DEFAULT_SCENARIO, **settings: Any) -> Outcome:
 def load_outcome(folder: str | PathLike[str]) -> Outcome:
     """Open a run saved with `--out` or `Outcome.save`, without playing it again."""
     return _presentable(read_outcome(Path(folder)))
+
+
+def compare_splits(
+    scenario: Any = DEFAULT_SCENARIO,
+    *,
+    powers: Any = None,
+    per_buyer: bool = False,
+    **settings: Any,
+) -> pd.DataFrame:
+    """A row for each split rule and power; with `per_buyer`, for each buyer too.
+
+    The answer in words is in `attrs["answer"]`.
+    """
+    comparison = compare(_load(scenario, settings), powers)
+    _warn(comparison.notes, stacklevel=2)
+    frame = _frame(comparison.buyer_table() if per_buyer else comparison.table())
+    frame.attrs["answer"] = verdict(comparison)
+    return frame
+
+
+def explain_joiners(
+    scenario: Any = DEFAULT_SCENARIO,
+    *,
+    replications: int | None = None,
+    by: str | None = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """A row for each buyer, with why it joins or not; with `by`, a row for each group."""
+    loaded = _load(scenario, settings)
+    by = by and group_header(loaded, by)
+    joiners = explain(loaded, replications)
+    return _frame(joiners.groups(by) if by else explained_table(joiners))
+
+
+def _frame(table: dict[str, list[Any]]) -> pd.DataFrame:
+    empty = [name for name, cells in table.items() if all(cell is None for cell in cells)]
+    return pd.DataFrame(table).astype(dict.fromkeys(empty, "float64"))

@@ -82,6 +82,10 @@ class Scenario:
             misreported and bool((self.values("misreport") != 1).any())
         )
 
+    @property
+    def involves_chance(self) -> bool:
+        return self.settings.estimate_error > 0 or "noisy" in self.values("behaviour").tolist()
+
     def replace(self, **given: Any) -> "Scenario":
         """A copy with other settings.
 

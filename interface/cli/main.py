@@ -7,12 +7,19 @@ from typing import Annotated
 import typer
 
 import cresim
-from cresim.cli import negotiating
+from cresim.cli import analysing, negotiating
 from cresim.cli.output import tell
 from cresim.scenarios import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (negotiating.run, negotiating.solve, negotiating.reproduce, negotiating.init):
+for command in (
+    negotiating.run,
+    negotiating.solve,
+    analysing.splits,
+    analysing.joiners,
+    negotiating.reproduce,
+    negotiating.init,
+):
     app.command()(command)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cresim.cli.output import tell
+from cresim.cli.output import warn
 from cresim.scenarios import Scenario, load
 from cresim.scenarios.builtin import BUILT_IN
 from cresim.scenarios.settings import ABOUT, CHOICES, DEFAULTS, flag
@@ -70,6 +70,5 @@ def given(flags: dict[str, Any]) -> dict[str, Any]:
 
 def read_scenario(source: str | Scenario, flags: dict[str, Any]) -> Scenario:
     scenario = load(source, **given(flags))
-    for note in scenario.notes:
-        tell(f"Warning: {note}")
+    warn(scenario.notes)
     return scenario

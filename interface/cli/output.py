@@ -2,8 +2,11 @@
 
 import shutil
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
+
+from rich.console import Console
+from rich.progress import track
 
 from cresim.scenarios.files import json_text
 from cresim.text.blocks import Block, printable
@@ -17,6 +20,17 @@ def show(blocks: Iterable[Block]) -> None:
 
 def show_json(document: Any) -> None:
     print(json_text(document))
+
+
+def tracked(work: Sequence[Any]) -> Iterable[Any]:
+    """The same items, with a progress bar if someone is watching."""
+    watched = sys.stderr.isatty()
+    return track(work, "Playing", console=Console(stderr=True), transient=True) if watched else work
+
+
+def warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        tell(f"Warning: {note}")
 
 
 def tell(message: str) -> None:

@@ -171,12 +171,16 @@ def status_grid(outcome: Outcome) -> Grid:
 
 
 def foremost(outcome: Outcome, most: int) -> list[int]:
-    """The buyers to show where not all can be: by status, then by what is at stake."""
+    """The buyers to show where not all can be: of each status, those with most at stake."""
     if outcome.scenario.size <= most:
         return list(range(outcome.scenario.size))
     columns = outcome.columns
     stake = np.nan_to_num(columns["surplus"])
-    return np.lexsort((-columns["cost"], -stake, columns["status"]))[:most].tolist()
+    order = np.lexsort((-columns["stackelberg_cost"], -stake, columns["status"]))
+    statuses = columns["status"][order]
+    rank = np.arange(len(order)) - statuses.searchsorted(statuses)
+    turn = np.where(statuses == STATUSES.index("joined"), rank / 6, rank)  # joiners get more room
+    return order[np.sort(turn.argsort(kind="stable")[:most])].tolist()
 
 
 def buyer_grids(outcome: Outcome, everyone: bool = False) -> list[Grid]:

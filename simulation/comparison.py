@@ -1,0 +1,191 @@
+"""Who gains what under each split rule and bargaining power."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cresim.scenarios import InputError, Scenario
+from cresim.scenarios.checks import check_number
+from cresim.scenarios.settings import CHOICES, SHARE
+from cresim.simulation.outcome import STATUSES
+from cresim.simulation.playing import play
+from cresim.simulation.statistics import gini
+from cresim.solver.splits import RULES_WITH_POWER, is_stable, overpaid
+
+DEFAULT_POWERS = tuple(step / 20 for step in range(21))
+MOST_POWERS = 1001
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One negotiation under one rule. The arrays have a cell for each buyer."""
+
+    split: str
+    power: float | None  # None for the rules that ignore it
+    outcome: str
+    net_saving: float
+    vendor_gain: float
+    stable: bool | None  # None if there were no offers
+    statuses: np.ndarray
+    gains: np.ndarray
+    offered: np.ndarray  # positions, as are the overpaid
+    overpaid: np.ndarray
+    shares: np.ndarray  # what the rule gives those with an offer
+    standard_errors: np.ndarray | None
+
+    @property
+    def joined(self) -> np.ndarray:
+        return np.flatnonzero(self.statuses == STATUSES.index("joined"))
+
+    @property
+    def inequality(self) -> float | None:
+        """The Gini coefficient of the gains of the buyers with an offer."""
+        return gini(self.gains[self.offered].round(9))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    scenario: Scenario
+    trials: list[Trial]
+    notes: list[str]
+
+    @property
+    def rule(self) -> str:
+        """The rule that the verdicts are about: the scenario's, if power matters to it."""
+        return rule_with_power(self.scenario)
+
+    def by_power(self, rule: str | None = None) -> list[Trial]:
+        return [trial for trial in self.trials if trial.split == (rule or self.rule)]
+
+    def by_rule(self) -> list[Trial]:
+        """One trial of each rule, at the power nearest the scenario's."""
+        wanted = self.scenario.settings.buyer_power
+        return [
+            min(self.by_power(rule), key=lambda trial: abs((trial.power or 0) - wanted))
+            for rule in CHOICES["split"]
+        ]
+
+    @property
+    def best_for_vendor(self) -> Trial | None:
+        """The lowest power that gives the vendor the most; None if no power brings a deal."""
+        deals = [trial for trial in self.by_power() if trial.outcome == "cooperative"]
+        return max(deals, key=lambda trial: round(trial.vendor_gain, 6), default=None)
+
+    @property
+    def all_join_from(self) -> float | None:
+        """The power from which on every buyer with an offer joins."""
+        lowest = None
+        for trial in reversed(self.by_power()):
+            if not 0 < len(trial.offered) == len(trial.joined):
+                break
+            lowest = trial.power
+        return lowest
+
+    def table(self) -> dict[str, list[Any]]:
+        """A row for each trial."""
+        names = self.scenario.names
+        rows = [
+            {
+                "split": trial.split,
+                "power": trial.power,
+                "outcome": trial.outcome,
+                "offered": len(trial.offered),
+                "joined": len(trial.joined),
+                "net_saving": trial.net_saving,
+                "vendor_gain": trial.vendor_gain,
+                "buyers_gain": float(trial.gains.sum()),
+                "gini": trial.inequality,
+                "stable": trial.stable,
+                "joiners": [names[index] for index in trial.joined],
+                "overpaid": [names[index] for index in trial.overpaid],
+            }
+            for trial in self.trials
+        ]
+        return {key: [row[key] for row in rows] for key in rows[0]}
+
+    def buyer_table(self) -> dict[str, list[Any]]:
+        """A row for each trial and buyer."""
+        table: dict[str, list[Any]] = {}
+        size = self.scenario.size
+        for trial in self.trials:
+            share, error = np.full((2, size), None)
+            share[trial.offered], error[trial.offered] = trial.shares, trial.standard_errors
+            columns = {
+                "split": [trial.split] * size,
+                "power": [trial.power] * size,
+                "buyer": self.scenario.names,
+                "status": [STATUSES[code] for code in trial.statuses.tolist()],
+                "gain": trial.gains.tolist(),
+                "offered_gain": share.tolist(),
+                "standard_error": error.tolist(),
+                "overpaid": np.isin(np.arange(size), trial.overpaid).tolist(),
+            }
+            for name, cells in columns.items():
+                table.setdefault(name, []).extend(cells)
+        return table
+
+
+def rule_with_power(scenario: Scenario) -> str:
+    return scenario.settings.split if scenario.settings.split in RULES_WITH_POWER else "power"
+
+
+def compare(
+    scenario: Scenario, powers: Any = None, track: Callable[[list[Any]], Iterable[Any]] = iter
+) -> Comparison:
+    """Play every rule at every power, all with the same seed. `track` may show progress."""
+    powers = DEFAULT_POWERS if powers is None else parse_powers(powers)
+    settings, notes = scenario.settings, []
+    if settings.vendor_strategy != "split" or settings.protocol != "cooperative":
+        notes.append("Split rules are played by the split vendor, under the cooperative protocol.")
+    if "buyer_power" in scenario.columns:
+        notes.append("The power column is set aside: each power tried holds for all buyers.")
+    scenario = scenario.without_column("buyer_power")
+    scenario = scenario.replace(vendor_strategy="split", protocol="cooperative")
+    pairs = [
+        (rule, power)
+        for rule in CHOICES["split"]
+        for power in (powers if rule in RULES_WITH_POWER else [None])
+    ]
+    return Comparison(scenario, [_trial(scenario, *pair) for pair in track(pairs)], notes)
+
+
+def _trial(scenario: Scenario, rule: str, power: float | None) -> Trial:
+    model = play(scenario.replace(split=rule, buyer_power=power))
+    outcome, vendor = model.outcome, model.vendor
+    offered = vendor.terms.offered if vendor.tried else np.zeros(0, dtype=int)
+    shares, errors = vendor.rule_shares
+    surplus = vendor.terms.surplus[offered]
+    return Trial(
+        rule,
+        power,
+        outcome.outcome,
+        outcome.net_saving,
+        outcome.vendor_gain,
+        is_stable(shares, surplus, vendor.terms.net_saving) if vendor.tried else None,
+        outcome.columns["status"].astype(np.int8),
+        outcome.columns["gain"],
+        offered,
+        offered[overpaid(shares, surplus)],
+        shares,
+        errors,
+    )
+
+
+def parse_powers(given: Any) -> list[float]:
+    """Numbers, `0,0.25,0.5`, or `FROM:TO:STEP`."""
+    try:
+        if isinstance(given, str) and given.count(":") == 2:
+            first, last, step = (check_number(SHARE, part) for part in given.split(":"))
+            steps = int((last - first) / step + 1e-9) if step and last >= first else -1
+            given = [round(first + step * k, 12) for k in range(min(steps, MOST_POWERS) + 1)]
+        elif isinstance(given, str):
+            given = given.split(",")
+        items = given if isinstance(given, Iterable) else [given]
+        powers = sorted({check_number(SHARE, item) for item in items})
+        if not 1 <= len(powers) <= MOST_POWERS:
+            raise ValueError(f"give 1 to {MOST_POWERS:,} powers.")
+    except ValueError as fault:
+        raise InputError(f"powers (--powers): {fault} Write 0,0.25,0.5 or 0:1:0.1.") from None
+    return powers

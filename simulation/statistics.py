@@ -1,0 +1,24 @@
+"""The few statistics that the analyses share."""
+
+import math
+
+import numpy as np
+
+Z_95 = 1.959963984540054
+
+
+def wilson_interval(rate: float, trials: int) -> tuple[float, float]:
+    """A 95% interval for a chance, which stays sensible near 0 and 1."""
+    pull = Z_95**2 / trials
+    centre = (rate + pull / 2) / (1 + pull)
+    half = math.sqrt(pull * rate * (1 - rate) + pull**2 / 4) / (1 + pull)
+    return (centre - half if rate > 0 else 0.0), (centre + half if rate < 1 else 1.0)
+
+
+def gini(amounts: np.ndarray) -> float | None:
+    """0 if all are equal, near 1 if one has everything; None if there is nothing to share."""
+    rising = np.sort(np.maximum(amounts, 0))
+    size, total = len(rising), rising.sum()
+    if not total > 0:
+        return None
+    return max(0.0, float(((2 * np.arange(size) + 1 - size) * rising).sum() / (size * total)))
