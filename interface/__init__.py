@@ -7,7 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cresim.api import Outcome, compare_splits, explain_joiners, load, load_outcome, negotiate
+    from cresim.api import (
+        Outcome,
+        calibrate,
+        compare_splits,
+        explain_joiners,
+        load,
+        load_outcome,
+        negotiate,
+    )
     from cresim.scenarios import InputError, InputWarning, Scenario
 
 __all__ = [
@@ -15,6 +23,7 @@ __all__ = [
     "InputWarning",
     "Outcome",
     "Scenario",
+    "calibrate",
     "compare_splits",
     "explain_joiners",
     "load",

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cresim import scenarios
 from cresim.saving import save_outcome
-from cresim.scenarios import InputWarning, Scenario
+from cresim.scenarios import InputWarning, Scenario, calibration
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.simulation import outcome as plain
 from cresim.simulation.comparison import compare
@@ -104,6 +104,20 @@ def explain_joiners(
     by = by and group_header(loaded, by)
     joiners = explain(loaded, replications)
     return _frame(joiners.groups(by) if by else explained_table(joiners))
+
+
+def calibrate(
+    orders: Any, holding_rate: float | str, *, day_first: bool | None = None, **reading: Any
+) -> pd.DataFrame:
+    """A buyer table from order lines in a file or a DataFrame, ready for `load`.
+
+    `attrs` holds the window in `years` and the `assumption` made.
+    """
+    result = calibration.calibrate(orders, holding_rate, day_first, **reading)
+    _warn(result.notes, stacklevel=2)
+    frame = _frame(result.table)
+    frame.attrs.update(years=result.years, assumption=calibration.ASSUMPTION)
+    return frame
 
 
 def _frame(table: dict[str, list[Any]]) -> pd.DataFrame:

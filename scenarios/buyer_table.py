@@ -91,8 +91,7 @@ def _buyer_rows(
     totals = totals_rows(labels, demand, incomplete)
     keep[totals] = False
     if totals:
-        rows = listed(table.rows[row] for row in totals)
-        table.notes.append(f"{table.source}, {table.row_word} {rows}: left out as a totals row.")
+        table.note_totals(totals)
     for row in (0, len(labels) - 1) if len(labels) > 1 else ():
         if keep[row] and is_total_label(labels[row]):
             doubt = f"{table.place(row)}: {quoted(labels[row])} is not the sum of the other rows"

@@ -17,7 +17,9 @@ _NUMBER = re.compile(
     r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?:[eE](?P<exponent>[-+]?[0-9]{1,3}))?"
     rf"\s*(?P<after>{CURRENCY}|%)?\s*(?P<close>[-)])?"
 )
-_LOOKALIKES = str.maketrans("−–’\u00a0\u202f\u2009％", "--'   %")
+_LOOKALIKES = str.maketrans(
+    "−–’\u00a0\u202f\u2009％０１２３４５６７８９．，", "--'   %0123456789.,"
+)
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 OTHER_MARK = {".": ",", ",": "."}
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import cresim
-from cresim.cli import analysing, negotiating
+from cresim.cli import analysing, calibrating, negotiating
 from cresim.cli.output import tell
 from cresim.scenarios import InputError
 
@@ -17,6 +17,7 @@ for command in (
     negotiating.solve,
     analysing.splits,
     analysing.joiners,
+    calibrating.calibrate,
     negotiating.reproduce,
     negotiating.init,
 ):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from cresim.scenarios.errors import InputError
+from cresim.scenarios.errors import InputError, quoted
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,7 +22,7 @@ _CODE_PAGES = [
 _WESTERN = ("cp1252", "cp850", "mac_roman")
 # What another code page looks like when read as a Western one.
 _GARBLED = re.compile(
-    r"[^\x00-\x7f\xa0]{3}|[a-z][À-Þ]|[a-z][A-Z]?[ŠŽŒŸ]|[\x80-\x9f¤¦¨¬¯±²³¶¸¹¼½¾ƒˆ˜†‡‰‚\u2500-\u25ff]"
+    r"[^\x00-\x7f\xa0]{3}|[a-z][À-Þ]|[à-ÿ][A-Z]|[a-z][A-Z]?[ŠŽŒŸ]|[\x80-\x9f¤¦¨¬¯±²³¶¸¹¼½¾ƒˆ˜†‡‰‚\u2500-\u25ff]"
     r"|[A-Za-z][^\w\x00-\x7f’´·–—\xa0][a-z]|[a-z][„‹]|[£¥][^\W\d]"
 )
 
@@ -57,7 +57,9 @@ def _guess_code_page(path: Path) -> tuple[str, list[str]]:
         lines = [line[:2000] for line in islice(unusual, 500)]
     if 2 * sum(_decoded(line, "utf-8") is not None for line in lines) >= len(lines):
         return "utf-8", []  # damaged UTF-8: the reader will name the line
-    sample = b"".join(lines)
+    # Only the fields in question, since the numbers around them would drown the evidence.
+    fields = re.split(rb'[,;\t\n"]', b"".join(lines))
+    sample = b" ".join(dict.fromkeys(field for field in fields if not field.isascii()))
     encoding = next(
         (
             page
@@ -71,10 +73,9 @@ def _guess_code_page(path: Path) -> tuple[str, list[str]]:
 
         best = from_bytes(sample, cp_isolation=["cp1252", *_CODE_PAGES]).best()
         encoding = best.encoding if best else "cp1252"
-    words = re.search(r"[^,;\t\n\"]*[^\x00-\x7f][^,;\t\n\"]*", _decoded(sample, encoding) or "")
-    example = f', as in "{words[0][:40]}"' if words else ""
+    example = quoted(sample[:50].decode(encoding, "ignore"))
     return encoding, [
-        f"{path} is not UTF-8 and was read as {encoding}{example}. "
+        f"{path} is not UTF-8 and was read as {encoding}, as in {example}. "
         "If names look wrong, give --encoding."
     ]
 

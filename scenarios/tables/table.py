@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from cresim.scenarios.errors import InputError, Problems, quoted
+from cresim.scenarios.errors import InputError, Problems, listed, quoted
 
 READING_HELP = {
     "column": "Which header holds a column: demand=Grocery. Repeatable.",
@@ -78,6 +78,10 @@ class Table:
     def place(self, index: int, name: str | None = None) -> str:
         row = f"{self.source}, {self.row_word} {self.rows[index]}"
         return f"{row}, column {quoted(self.headers[name])}" if name else row
+
+    def note_totals(self, indexes: Sequence[int]) -> None:
+        rows = listed(self.rows[index] for index in indexes)
+        self.notes.append(f"{self.source}, {self.row_word} {rows}: left out as a totals row.")
 
 
 def cell_text(cell: Any) -> str:

@@ -1,0 +1,103 @@
+"""Dates as exports spell them. Times of day are ignored."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from cresim.scenarios.errors import quoted
+from cresim.scenarios.tables.table import cell_text
+
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+)
+_TIME = re.compile(
+    r"(?:[\sT,]+|:)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[AP]M)?\s*(?:[A-Z]{1,4})?(?:[-+][\d:]{2,5})?$",
+    re.IGNORECASE,
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
+_YEAR_LAST = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d{4}|\d\d)\.?")
+_YEAR_FIRST = re.compile(
+    r"(\d{4})\W+(\d\d?)\W+(\d\d?)\.?|(\d{4})(\d\d)(\d\d)|(\d{4})年(\d\d?)月(\d\d?)日"
+)
+_DAY, _MONTH, _YEAR = (
+    r"(?P<day>\d\d?)(?:st|nd|rd|th)?",
+    r"(?P<month>[^\W\d]{3,})",
+    r"(?P<year>\d{4}|\d\d)",
+)
+_WITH_MONTH_NAME = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"{_DAY}\W*{_MONTH}\W*{_YEAR}",
+        rf"{_MONTH}\W*{_DAY}\W+{_YEAR}",
+        rf"(?P<year>\d{{4}})\W+{_MONTH}\W+{_DAY}",
+    )
+]
+_SPREADSHEET_DAY = re.compile(r"([2-6]\d{4})(?:[.,]\d+)?")  # 1954 to 2091
+_SPREADSHEET_ZERO = dt.date(1899, 12, 30)
+
+
+def _bare(cell: Any) -> str:
+    return _WEEKDAY.sub("", _TIME.sub("", cell_text(cell).removeprefix("'")))
+
+
+def proves_day_first(cells: Iterable[Any]) -> bool | None:
+    """Whether the day comes first, by the first date that can be read only one way."""
+    for cell in cells:
+        if found := _YEAR_LAST.fullmatch(_bare(cell)):
+            first, second = int(found[1]) > 12, int(found[2]) > 12
+            if first != second:
+                return first
+    return None
+
+
+def is_two_way(cell: Any) -> bool:
+    found = _YEAR_LAST.fullmatch(_bare(cell))
+    return found is not None and int(found[1]) != int(found[2])
+
+
+def has_short_year(cell: Any) -> bool:
+    found = _YEAR_LAST.fullmatch(_bare(cell))
+    return found is not None and len(found[3]) == 2
+
+
+def parse_date(cell: Any, day_first: bool) -> dt.date:
+    """Raises ValueError with a remedy."""
+    if isinstance(cell, dt.date):
+        return dt.date(cell.year, cell.month, cell.day)
+    text, order = _bare(cell), ""
+    try:
+        if found := _SPREADSHEET_DAY.fullmatch(text):
+            return _SPREADSHEET_ZERO + dt.timedelta(int(found[1]))
+        if found := _YEAR_FIRST.fullmatch(text):
+            return _date(*filter(None, found.groups()))
+        if found := _YEAR_LAST.fullmatch(text):
+            order = f" with the {'day' if day_first else 'month'} first"
+            day, month = found.group(1, 2) if day_first else found.group(2, 1)
+            return _date(found[3], month, day)
+        for pattern in _WITH_MONTH_NAME:
+            if found := pattern.fullmatch(text):
+                return _date(found["year"], _month(found["month"].lower()), found["day"])
+    except ValueError:
+        pass
+    raise ValueError(f"{quoted(cell)} is not a date{order}. Write it as 2024-01-31.")
+
+
+def _month(word: str) -> int:
+    (month,) = {
+        number
+        for names in _MONTH_NAMES
+        for number, name in enumerate(names.split(), 1)
+        if name.startswith(word)
+    }
+    return month
+
+
+def _date(year: str, month: str | int, day: str) -> dt.date:
+    full_year = int(year) if len(year) == 4 else 1970 + (int(year) - 70) % 100
+    if not 1901 <= full_year <= 2200:  # placeholders such as 1900-01-01 and 9999-12-31
+        raise ValueError
+    return dt.date(full_year, int(month), int(day))
