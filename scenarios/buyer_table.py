@@ -1,7 +1,6 @@
 """What a buyer table means: which rows are buyers, and whether their cells are valid."""
 
 from collections.abc import Collection, Sequence
-from difflib import get_close_matches
 from itertools import compress
 from typing import Any
 
@@ -10,19 +9,20 @@ import numpy as np
 from cresim.scenarios import limits
 from cresim.scenarios.checks import check_number, check_value
 from cresim.scenarios.errors import listed, quoted
+from cresim.scenarios.header_checks import check_units, note_unused_headers
 from cresim.scenarios.numerals import Number
 from cresim.scenarios.scenario import Scenario, empty_column, numbered
 from cresim.scenarios.settings import ABOUT, COLUMN_OF, RATE, REQUIRED, Settings, flag
 from cresim.scenarios.tables.columns import NumberColumn, read_names, read_numbers
 from cresim.scenarios.tables.grid import Wanted
-from cresim.scenarios.tables.headers import Vocabulary, plain
+from cresim.scenarios.tables.headers import Vocabulary
 from cresim.scenarios.tables.table import Reading, Table, cell_text
 from cresim.scenarios.tables.totals import is_total_label, totals_rows
 
 BUYER_SPELLINGS = (
     *("buyer name", "customer", "customer name", "client", "client name", "account name"),
     *("buyer id", "customer id", "customer number", "customer no", "customer code", "client id"),
-    *("company", "account", "name"),
+    *("company", "name", "account"),
 )
 _SPELLINGS: dict[str, Sequence[str]] = {
     "buyer": (*BUYER_SPELLINGS, "id"),
@@ -60,13 +60,14 @@ def to_scenario(
                 f"{table.source} has no column {name}. Add one, choose one with --column "
                 f"{name}=HEADER, or give one value for all buyers with {flag(name)}."
             )
+    check_units(table, given)
     for name, column in numbers.items():
         _check_numbers(table, name, column, keep, name in given)
     columns = {name: column.values[keep] for name, column in numbers.items()}
     if "behaviour" in table.columns:
         columns["behaviour"] = _behaviours(table, keep)[keep]
     table.problems.raise_if_any()
-    _note_unused_headers(table)
+    note_unused_headers(table)
     return Scenario(
         table.source,
         settings,
@@ -85,26 +86,40 @@ def _buyer_rows(
     if "demand" not in numbers or not len(keep):
         return keep
     demand = numbers["demand"].values
-    incomplete = np.any([np.isnan(numbers[n].values) for n in numbers if n in REQUIRED], axis=0)
-    # Without a buyer column, a totals row has its label in the first column of text.
-    labels = names or read_names(next(iter(table.extras.values()), ()))
-    totals = totals_rows(labels, demand, incomplete)
+    required = [numbers[name].values for name in REQUIRED if name in numbers]
+    labels = _labels(table, names)
+    totals, doubtful = totals_rows(
+        labels, demand, np.isnan(sum(required, demand)), len(required) == 1
+    )
     keep[totals] = False
     if totals:
         table.note_totals(totals)
-    for row in (0, len(labels) - 1) if len(labels) > 1 else ():
-        if keep[row] and is_total_label(labels[row]):
-            doubt = f"{table.place(row)}: {quoted(labels[row])} is not the sum of the other rows"
-            if row and demand[row] >= np.nanmax(demand):
-                table.problems.add(f"{doubt}. Delete a totals row; move a buyer further up.")
-            else:
-                table.notes.append(f"{doubt}, so it is read as a buyer.")
+    last = len(labels) - 1
+    if last in doubtful and is_total_label(labels[last]) and (demand[:last] < demand[last]).all():
+        table.problems.add(
+            f"{table.place(last)}: {quoted(labels[last])} is not the sum of the other rows. "
+            "Delete a totals row; move a buyer further up."
+        )
+    elif doubtful:
+        rows = listed(f"{table.rows[row]} ({quoted(labels[row])})" for row in doubtful)
+        table.notes.append(
+            f"{table.source}, {table.row_word} {rows}: read as a buyer. Delete it if it is a total."
+        )
     dormant = np.flatnonzero(keep & (demand == 0)).tolist()
     keep[dormant] = False
     if dormant:
         who = listed(quoted(names[row] if names else row + 1) for row in dormant)
         table.notes.append(f"{table.source}: left out for zero demand: {who}.")
     return keep
+
+
+def _labels(table: Table, names: list[str] | None) -> list[str]:
+    """Each row's name, or "Total" where that stands in the first of the other columns."""
+    others = read_names(next(iter(table.extras.values()), ()))
+    if names is None or not others:
+        return names or others
+    totals = set(filter(is_total_label, set(others)))
+    return [other if other in totals else name for name, other in zip(names, others, strict=True)]
 
 
 def _check_names(table: Table, names: list[str], keep: np.ndarray) -> None:
@@ -138,10 +153,14 @@ def _check_numbers(
             except ValueError as error:
                 fault = str(error)
         elif not fault and not has_value_for_all:
-            if name in REQUIRED:
+            if name == "demand":
+                fault = "the cell is empty. Fill it, or delete the row if it is no buyer."
+            elif name in REQUIRED:
                 fault = f"the cell is empty. Fill it, or give {flag(name)} for all empty cells."
             elif name == "unit_price":
                 unpriced.append(table.rows[row])
+        if fault and name not in REQUIRED:
+            fault += f" If the column is not the setting {name}, rename it."
         if fault:
             table.problems.add(f"{table.place(row, name)}: {fault}")
     if unpriced:
@@ -165,22 +184,3 @@ def _behaviours(table: Table, keep: np.ndarray) -> np.ndarray:
         except ValueError as fault:
             table.problems.add(f"{table.place(row, 'behaviour')}: {fault}")
     return column
-
-
-def near_miss(header: str, used: Collection[str]) -> str | None:
-    """The unused setting that this header probably means."""
-    unused = {plain(COLUMN_OF.get(name, name)): name for name in ABOUT if name not in used}
-    close = get_close_matches(plain(header.partition("(")[0]), unused, n=1, cutoff=0.82)
-    return unused[close[0]] if close else None
-
-
-def _note_unused_headers(table: Table) -> None:
-    # A saved result has these two columns, and may be read back as a buyer table.
-    for header in table.extras:
-        if name := near_miss(header, [*table.columns, "discounts", "multipliers"]):
-            remedy = (
-                f"If it holds {name}, give --column {name}={quoted(header)}."
-                if name in COLUMN_OF
-                else f"{name} is one value for the scenario: give {flag(name)}."
-            )
-            table.notes.append(f"{table.source}: column {quoted(header)} is not used. {remedy}")

@@ -15,7 +15,9 @@ _MONTH_NAMES = (
     "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
 )
 _TIME = re.compile(
-    r"(?:[\sT,]+|:)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[AP]M)?\s*(?:[A-Z]{1,4})?(?:[-+][\d:]{2,5})?$",
+    r"(?:[\sT,]+|:)\d{1,2}(?::|(?<=\d{4} \d\d)\.|(?<=\d{4} \d)\.)\d\d"
+    r"(?:[:.]\d\d(?:[.,]\d+)?)?(?:\s*[AP]\.?\s?M\.?)?"
+    r"\s*(?:[A-Z]{1,4})?(?:[-+][\d:]{2,5})?$",
     re.IGNORECASE,
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)

@@ -20,6 +20,7 @@ _NUMBER = re.compile(
 _LOOKALIKES = str.maketrans(
     "−–’\u00a0\u202f\u2009％０１２３４５６７８９．，", "--'   %0123456789.,"
 )
+_DASH_FOR_ZERO = re.compile(rf"(?<=[0-9][.,])--?|^(?:{CURRENCY}\s*-|-\s*{CURRENCY})$")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 OTHER_MARK = {".": ",", ",": "."}
 
@@ -36,7 +37,7 @@ class Number(NamedTuple):
 def _proof_of(mark: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
     """Patterns that only a writer with this decimal mark produces."""
     this, other = re.escape(mark), re.escape(OTHER_MARK[mark])
-    not_a_group = r"(?:\d{1,2}|\d{4,})(?![\d.,])|\d+[eE][-+]?\d"
+    not_a_group = r"(?:\d{1,2}|\d{4,})(?![\d.,])|\d+[eE][-+]?\d|-"
     no_leading_group = rf"(?:(?<=\d{{4}}.)|(?<!\d.)|(?<=0.)(?<!\d0.)|(?<=\d[{other}' ]\d{{3}}.))\d"
     return (
         re.compile(rf"{this}(?<![A-Za-z].)(?:{not_a_group}|{no_leading_group})"),
@@ -67,7 +68,10 @@ def _grammar(mark: str) -> re.Pattern[str]:
 
 def parse_number(text: str, mark: str | None) -> Number:
     """Read one number, given the decimal mark if it is known. Raises ValueError with a remedy."""
-    found = _NUMBER.fullmatch(text.translate(_LOOKALIKES).strip())
+    written = text.translate(_LOOKALIKES).strip()
+    if "-" in written:  # a dash can stand for nought: "$ -", or "120,-" for no cents
+        written = _DASH_FOR_ZERO.sub("00", written)
+    found = _NUMBER.fullmatch(written)
     signs = "".join(found[n] or "" for n in ("open", "sign", "inner", "close")) if found else ""
     if not found or signs not in ("", "+", "-", "()") or (found["before"] and found["after"]):
         raise ValueError(f"{quoted(text)} is not a number. Write one, such as 1250.5.")

@@ -15,9 +15,9 @@ from cresim.scenarios.tables.grid import Wanted
 from cresim.scenarios.tables.headers import Vocabulary
 from cresim.scenarios.tables.reader import read_table
 from cresim.scenarios.tables.table import Reading, Table, cell_text
-from cresim.scenarios.tables.totals import has_total_label, is_total_label
+from cresim.scenarios.tables.totals import adds_up, has_total_label, is_total_label
 
-_SPELLINGS = {
+_SPELLINGS: dict[str, tuple[str, ...]] = {
     "buyer": BUYER_SPELLINGS,
     "date": ("order date", "ordered", "invoice date", "document date", "posting date", "day"),
     "amount": (
@@ -26,6 +26,7 @@ _SPELLINGS = {
         *("net value", "net sales", "invoice amount"),
     ),
 }
+_OPTIONAL = {"currency": ("currency code",)}
 _EMPTY, _UNREADABLE = 0, -1
 
 
@@ -43,7 +44,9 @@ class OrderLines:
 
 
 def read_order_lines(source: Any, reading: Reading, day_first: bool | None) -> OrderLines:
-    vocabulary = Vocabulary(_SPELLINGS, reading.column, labels=["buyer", "date"])
+    vocabulary = Vocabulary(
+        _SPELLINGS | _OPTIONAL, reading.column, labels=["buyer", "date", "currency"]
+    )
     wanted = Wanted(vocabulary, limits.ORDER_LINES, "order lines", keep_extras=False)
     table = read_table(source, reading, wanted)
     for name in _SPELLINGS:
@@ -51,8 +54,9 @@ def read_order_lines(source: Any, reading: Reading, day_first: bool | None) -> O
             table.problems.add(
                 f"{table.source} has no column {name}. Choose one with --column {name}=HEADER."
             )
-    if len(table.columns) < len(_SPELLINGS):
+    if _SPELLINGS.keys() - table.columns.keys():
         table.problems.raise_if_any()
+    table.note_currencies(table.columns.get("currency", ()))
 
     cells, codes = _distinct(table.columns["buyer"])
     names, merged = _distinct(read_names(cells))
@@ -115,15 +119,21 @@ def _days(table: Table, day_first: bool | None) -> tuple[np.ndarray, dict[Any, s
 def _totals(
     table: Table, names: list[str], buyers: np.ndarray, days: np.ndarray, amounts: np.ndarray
 ) -> np.ndarray:
-    """Lines without a date that are labelled as totals, or unnamed and the sum of the rest."""
+    """Lines labelled as totals that have no date or sum the rest, and unnamed ones that do both."""
     totals = np.zeros(len(days), dtype=bool)
-    whole = np.nansum(amounts[days > _EMPTY])
+    labelled = np.array([is_total_label(name) for name in names], dtype=bool)[buyers]
+    whole = np.nansum(amounts[(days > _EMPTY) & ~labelled])
+    for row in np.flatnonzero(labelled).tolist():
+        totals[row] = adds_up(amounts[row], whole, len(days))
     for row in np.flatnonzero(days <= _EMPTY).tolist():
         name, date = names[buyers[row]], cell_text(table.columns["date"][row])
         if date:
             totals[row] = is_total_label(date)
         else:
-            totals[row] = has_total_label(name) if name else np.isclose(amounts[row], whole)
+            totals[row] = has_total_label(name) if name else adds_up(amounts[row], whole, len(days))
     if totals.any():
         table.note_totals(np.flatnonzero(totals).tolist())
+    if doubtful := np.flatnonzero(labelled & ~totals).tolist():
+        name = quoted(names[buyers[doubtful[0]]])
+        table.notes.append(f"{table.place(doubtful[0])}: {name} is read as a buyer, not a total.")
     return totals

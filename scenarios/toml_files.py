@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from cresim.scenarios import limits
-from cresim.scenarios.buyer_table import near_miss
 from cresim.scenarios.errors import InputError, quoted, suggestion
 from cresim.scenarios.files import check_input
+from cresim.scenarios.header_checks import near_miss
 from cresim.scenarios.settings import COLUMN_OF
 from cresim.scenarios.tables.encoding import find_encoding, undecodable
 from cresim.scenarios.tables.grid import Wanted, layout
@@ -49,7 +49,7 @@ def inline_buyers(path: Path, entries: Any, wanted: Wanted) -> Table:
     other_cells: dict[str, list[Any]] = {}
     for row, entry in enumerate(entries):
         keys = list(entry)
-        known, others = layout(table.place(row), keys, wanted)
+        known, others, _ = layout(table.place(row), keys, wanted)
         for name, position in known.items():
             known_cells.setdefault(name, [None] * len(entries))[row] = entry[keys[position]]
             table.headers[name] = keys[position]

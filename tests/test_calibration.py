@@ -41,7 +41,7 @@ def assert_right(table):
     [
         *("%Y-%m-%d", "%Y-%m-%dT23:30:00+01:00", "%Y-%m-%d 00:00:00.000 UTC", "%Y%m%d", "%Y/%m/%d"),
         *("%d/%m/%Y", "%m/%d/%Y 1:05 PM", "%d.%m.%y", "%d-%b-%y", "%B %d, %Y", "%a, %d %b %Y"),
-        *("%d%b%Y", "%Y年%m月%d日", "serial"),
+        *("%d%b%Y", "%Y年%m月%d日", "%d.%m.%Y 10.15", "%d/%m/%Y 9:05 a.m.", "serial"),
     ],
 )
 def test_date_spellings(cli, spelling):
@@ -55,8 +55,17 @@ def test_a_dataframe_a_workbook_and_a_totals_line(cli):
     assert_right(cresim.calibrate(frame, "20%", column={"buyer": "who"}))
     frame.to_excel("o.xlsx")
     assert_right(cresim.calibrate("o.xlsx", 0.2, column="buyer=who"))
-    write(extra="Total;;1050\n")
-    assert_right(cresim.calibrate("o.csv", 0.2))
+    for total in ("Total;;1050", "Total;2024-12-31;1050", ";;1050", ";Sum;1050"):
+        write(extra=total)
+        assert_right(cresim.calibrate("o.csv", 0.2))
+
+
+def test_a_rival_column_is_named(cli):
+    Path("o.csv").write_text("Date,Name,Account,Amount,Line total\n2024-01-01,a,Sales,5,250")
+    result = cli("calibrate o.csv --holding-rate 0.2 --json")
+    assert result.json["buyers"][0]["buyer"] == "a"
+    assert 'not from "Account"' in result.err
+    assert 'not from "Line total"' in result.err
 
 
 def test_the_command_says_what_it_assumed_and_its_table_runs(cli):

@@ -175,12 +175,14 @@ def test_any_bytes_give_a_result_or_an_input_error(tmp_path, content, splices):
         ('D,K,h\n1.000,5,"12,5%"', (1000, 5, 0.125)),
         ('D,K,h\n"₹12,50,000",1E+2,1200%', (1_250_000, 100, 12)),
         ("sep=;\nD;K;Holding rate (%)\n1,5E+06;5;12", (1.5e6, 5, 0.12)),
+        ("D;K;h\n120.000,-;5,--;10%", (120_000, 5, 0.1)),
+        ('"D" , "K" , "h" \n"1,000" , 6 , "0.5" ', (1000, 6, 0.5)),
         ("D, K, h\n5, 6, .5,\n", (5, 6, 0.5)),
         ("D,K,h\n5,6,0.5\nD,K,h\n\x1a", (5, 6, 0.5)),
         (workbook(S=[["D", "K", "h"], [5, "6", (1.5, "0%")]]), (5, 6, 1.5)),
         (workbook(S=[[], [None, "D", "K", "h"], [None, 5, 6, (12, '0"%"'), "note"]]), (5, 6, 0.12)),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_numbers_are_read_by_what_the_file_proves(read, content, row):
     assert rows_of(read(content)) == [("1", *row)]
@@ -200,6 +202,10 @@ def test_numbers_are_read_by_what_the_file_proves(read, content, row):
         ("D,K,h (%)\n5,5,0.12", "0.12% or 12%"),
         ("Demand (thousands),K,h\n5,5,0.1", "--column demand"),
         ("Demand (k€),K,h\n5,5,0.1", "--column demand"),
+        ("Demand (units),K,h\n5,5,0.1", "needs a price"),
+        ("D,Order cost (per year),h\n5,5,0.1", "a cost per order"),
+        ("D,K,Holding rate ($/unit/year)\n5,5,0.1", "share of the price"),
+        ("D (EUR),K (USD),h\n5,5,0.1", "mix EUR and USD"),
         ("demand,Demand,K,h\n5,6,5,0.1", "could each be demand"),
         ('D,K,h,buyer\n5,5,0.1,"a\n6,5,0.1,b', "line 2: a quoted value"),
         ("h,D,K\n0.1,5,5\n0.1,1,500,", "line 3 has 4 fields"),
@@ -210,7 +216,7 @@ def test_numbers_are_read_by_what_the_file_proves(read, content, row):
         (workbook(A=[["D", "K"]], B=[["D", "K", "h"]]), "--sheet"),
         (b"\xd0\xcf\x11\xe0...", "Save it as XLSX"),
     ],
-    ids=range(20),
+    ids=range(24),
 )
 def test_what_is_ambiguous_is_refused(read, content, words):
     with pytest.raises(InputError, match=words):
@@ -253,6 +259,10 @@ def test_options_settle_what_the_file_cannot(read):
         ("Total,3\na,1\nb,2", "a b"),
         ("a,1\nb,2\nSubtotal,3\nc,4\nSubtotal,4\nSumme,7", "a b c"),
         ("a,1\nb,2\nNorth Total,3\nc,4\nd,5\nSouth Total,9\nTotal,12", "a b c d"),
+        ("a,10000\nb,25000\nTotal sales,35001", "a b"),
+        ("a,1\nb,2\nAll,3", "a b"),
+        ("a,1\nb,2\nN Total,3\nc,4\nS Total,4\nd,5\ne,6\nW Total,11\nTotal,18", "a b c d e"),
+        ("North Total,3\na,1\nb,2\nSouth Total,9\nc,4\nd,5", "a b c d"),
         ("a,1\nTotal,7\nb,2", "a Total b"),
         ("a,9\nb,2\nTotal,3", "a b Total"),
         ("a,1\nb,2\nc,3", "a b c"),
@@ -260,6 +270,28 @@ def test_options_settle_what_the_file_cannot(read):
 )
 def test_totals_are_not_buyers_but_a_buyer_may_be_called_total(read, rows, names):
     assert " ".join(read("buyer,demand\n" + rows, order_cost=1, holding_rate=0.1).names) == names
+
+
+def test_a_totals_label_may_stand_in_another_column(read):
+    table = "Region,Customer,D\nN,a,1\nS,b,2\nTotal,2,3"
+    assert read(table, order_cost=1, holding_rate=0.1).names == ("a", "b")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("buyer,D\na,10\nb,25\nSubtotal,39\nc,5", '4 ("Subtotal"): read as a buyer'),
+        ("buyer,D\na,10\nb,20\nTotal,30\nAverage,15", '("Average"): read as a buyer'),
+        ("buyer,D\na,1\nb,2\nc,4\nYhteensä,7", "Delete it if it is a total"),
+        ("buyer,D\na,€120.000\nb,€250.000", "--decimal comma"),
+        ("D,Price\n5,6", "--column unit_price"),
+        ("D,currency\n5,USD\n6,JPY", "JPY and USD"),
+        ("demand,annual demand\n5,6", 'not from "annual demand"'),
+        ("buyer,D\na,5\nb, $ -  ", 'zero demand: "b"'),
+    ],
+)
+def test_what_might_mislead_is_pointed_out(read, content, words):
+    assert words in " ".join(read(content, order_cost=1, holding_rate=0.1).notes)
 
 
 def test_an_empty_cell_takes_the_value_for_all(read):

@@ -42,6 +42,12 @@ def read_numbers(table: Table, names: Sequence[str], given: str | None) -> dict[
     columns = {}
     for name in names:
         column = columns[name] = _read(table.columns[name], texts[name], marks[name] or shared)
+        if shared and not marks[name] and (cell := _like_thousands(texts[name], shared)):
+            table.notes.append(
+                f"{table.source}, column {quoted(table.headers[name])}: {quoted(cell)} is read as "
+                "a number with three decimals. If it is in thousands, give --decimal "
+                f"{'comma' if shared == '.' else 'point'}."
+            )
         if is_percent(table.headers[name]):
             _apply_percent_header(table, name, column)
         currencies = sorted({unit.upper() for unit in set(column.units.values())} - {"%"})
@@ -51,6 +57,11 @@ def read_numbers(table: Table, names: Sequence[str], given: str | None) -> dict[
                 f"{listed(currencies)}. Convert the amounts to one currency."
             )
     return columns
+
+
+def _like_thousands(text: str, mark: str) -> str | None:
+    found = re.search(rf"[0-9]{{1,3}}{re.escape(mark)}[0-9]{{3}}", text) if mark in text else None
+    return found[0] if found else None
 
 
 def _read(cells: Sequence[Any], text: str, mark: str | None) -> NumberColumn:

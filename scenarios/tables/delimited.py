@@ -1,6 +1,7 @@
 """Reads CSV, TSV and their relatives."""
 
 import csv
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
@@ -65,6 +66,10 @@ def _find_layout(path: Path, start: list[str], wanted: Wanted) -> tuple[str, int
 def _rows(
     path: Path, lines: Iterable[str], separator: str, first_line: int, strict: bool = True
 ) -> Iterator[Row]:
+    padded = re.compile(
+        rf'(?<=[^"{separator}\s]") +(?=[{separator}\r\n]|$)'
+    )  # after a closing quote
+    lines = (padded.sub("", line) if '" ' in line else line for line in lines)
     # Without strict, an unclosed quote would swallow the rows after it in silence.
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
     number = first_line

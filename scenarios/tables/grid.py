@@ -60,7 +60,7 @@ def collect(
     """The table under a header. With a separator, a row of too many fields is a fault."""
     headers = [cell_text(cell) for cell in header]
     width = len(headers)
-    known, others = layout(source, headers, wanted)
+    known, others, notes = layout(source, headers, wanted)
     cells: dict[int, list[Any]] = {p: [] for p in (*known.values(), *others.values())}
     appends = [(position, column.append) for position, column in cells.items()]
     numbers, problems = array("q"), Problems()
@@ -95,20 +95,29 @@ def collect(
         extras={name: cells[position] for name, position in others.items()},
         usual_mark="." if separator == "," else None,
         problems=problems,
+        notes=notes,
     )
 
 
 def layout(
     source: str, headers: Sequence[str], wanted: Wanted
-) -> tuple[dict[str, int], dict[str, int]]:
-    """The positions of the known columns, by name, and of the other named ones, by header."""
+) -> tuple[dict[str, int], dict[str, int], list[str]]:
+    """The positions of the known columns by name and of the others by header, and any doubts."""
     if sum(map(bool, headers)) > limits.COLUMNS:
         raise InputError(
             f"{source} has more than {limits.COLUMNS:,} columns. Remove those that are not needed."
         )
-    known = wanted.vocabulary.match(headers, source)
+    candidates = wanted.vocabulary.match(headers, source)
+    known = {name: positions[0] for name, positions in candidates.items()}
+    notes = [
+        f"{source}: {name} is read from {quoted(headers[chosen])}, not from "
+        f"{listed((quoted(headers[p]) for p in rivals), last='or')}. To change that, give --column."
+        for name, (chosen, *rivals) in candidates.items()
+        # In a buyer table the name is only a label; in order lines it decides who is who.
+        if rivals and not (name == "buyer" and wanted.keep_extras)
+    ]
     others: dict[str, int] = {}
     for position, header in enumerate(headers):
         if wanted.keep_extras and header and position not in known.values():
             others[f"{header} ({position + 1})" if header in others else header] = position
-    return known, others
+    return known, others, notes

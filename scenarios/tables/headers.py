@@ -22,6 +22,11 @@ def plain(header: Any) -> str:
     return re.sub(r"[\W_]", "", text)
 
 
+def unit_of(header: str) -> str:
+    unit = _UNIT.search(header)
+    return (unit[1] or unit[2] or unit[3] or "").strip() if unit else ""
+
+
 def is_percent(header: str) -> bool:
     return "%" in header
 
@@ -67,8 +72,8 @@ class Vocabulary:
         chosen = {name for name, header in self._chosen.items() if _find(header, cells)}
         return len(meanings | chosen)
 
-    def match(self, headers: Sequence[str], source: str) -> dict[str, int]:
-        """The position of each known column."""
+    def match(self, headers: Sequence[str], source: str) -> dict[str, list[int]]:
+        """The positions of the columns that could be each known one, the best first."""
         candidates: dict[str, list[tuple[int, int]]] = {}
         for name, header in self._chosen.items():
             candidates[name] = [(0, position) for position in _find(header, headers)]
@@ -91,7 +96,9 @@ class Vocabulary:
                     f"{source}: the columns {listed(rivals)} could each be {name}. "
                     f"Rename one, or choose with --column {name}=HEADER."
                 )
-        return {name: min(found)[1] for name, found in candidates.items()}
+        return {
+            name: [position for _, position in sorted(found)] for name, found in candidates.items()
+        }
 
 
 def _find(header: str, headers: Sequence[Any]) -> list[int]:

@@ -45,7 +45,7 @@ def _read_frame(frame: Any, wanted: Wanted) -> Table:
     if any(labels.names):
         frame = frame.reset_index(drop=any(name in frame.columns for name in labels.names))
     headers = [cell_text(header) for header in frame.columns]
-    known, others = layout(source, headers, wanted)
+    known, others, notes = layout(source, headers, wanted)
 
     def cells(position: int) -> Sequence[Any]:
         column = frame.iloc[:, position]
@@ -59,6 +59,7 @@ def _read_frame(frame: Any, wanted: Wanted) -> Table:
         headers={name: headers[position] for name, position in known.items()},
         extras={header: cells(position) for header, position in others.items()},
         usual_mark=".",
+        notes=notes,
     )
     if "buyer" not in known and labels.inferred_type == "string":
         table.columns["buyer"], table.headers["buyer"] = labels.tolist(), "index"

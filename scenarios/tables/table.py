@@ -79,6 +79,14 @@ class Table:
         row = f"{self.source}, {self.row_word} {self.rows[index]}"
         return f"{row}, column {quoted(self.headers[name])}" if name else row
 
+    def note_currencies(self, cells: Sequence[Any]) -> None:
+        currencies = sorted({cell_text(cell).upper() for cell in set(cells)} - {""})
+        if len(currencies) > 1:
+            self.notes.append(
+                f"{self.source}: the currency column has {listed(currencies)}, but all amounts "
+                "are taken to be in one currency. Convert them if they are not."
+            )
+
     def note_totals(self, indexes: Sequence[int]) -> None:
         rows = listed(self.rows[index] for index in indexes)
         self.notes.append(f"{self.source}, {self.row_word} {rows}: left out as a totals row.")

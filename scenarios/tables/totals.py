@@ -11,7 +11,10 @@ _WORDS = (
     r"|合计|合計|总计|總計"
 )
 _ONLY_A_LABEL = re.compile(rf"\W*(?:{_WORDS})\W*", re.IGNORECASE)
-_HAS_A_LABEL = re.compile(rf"\b(?:{_WORDS}|overall)\b", re.IGNORECASE)
+_HAS_A_LABEL = re.compile(
+    rf"\b(?:{_WORDS})\b|^(?:all(?: customers| buyers| clients)?|overall|average|mean)\W*$",
+    re.IGNORECASE,
+)
 
 
 def is_total_label(name: str) -> bool:
@@ -22,30 +25,48 @@ def has_total_label(name: str) -> bool:
     return _HAS_A_LABEL.search(name) is not None
 
 
-def totals_rows(names: Sequence[str], amounts: np.ndarray, incomplete: np.ndarray) -> list[int]:
-    """The rows that sum others: by label and amount, or by label and the cells they lack."""
-    labelled = {name for name in set(names) if not name or has_total_label(name)}
-    if not labelled:
-        return []
-    running = np.nancumsum(amounts)
+def adds_up(amount: float, total: float, cells: int) -> bool:
+    """Rounded cells miss their rounded total by up to half a unit each; give 0 for exactly."""
+    slack = min(0.5 * cells, 1e-3 * abs(amount)) + 1e-9 * abs(amount)
+    return amount != 0 and abs(amount - total) <= slack
+
+
+def totals_rows(
+    names: Sequence[str], amounts: np.ndarray, incomplete: np.ndarray, only_amounts: bool
+) -> tuple[list[int], list[int]]:
+    """The rows that sum others, and those that might but are taken for buyers.
+
+    `incomplete` marks rows that lack a cost; `only_amounts` says that the table has no costs.
+    """
+    size = len(names)
+    labelled = [row for row, name in enumerate(names) if not name or has_total_label(name)]
+    running = np.concatenate(([0], np.nancumsum(amounts)))
+    unlabelled = running[-1] - np.nansum(amounts[labelled])
     found: list[int] = []
-    counted_twice = section_start = 0.0
-    for row, name in enumerate(names):
-        if name not in labelled:
-            continue
-        amount = amounts[row]
-        above = (running[row - 1] if row else 0.0) - counted_twice
-        sums = [above, above - section_start] if row else [running[-1] - amount]
-        miss = min(abs(amount - total) for total in sums) - 1e-9 * abs(amount)
-        # Rounded cells miss their rounded total by up to half a unit each.
-        adds_up = amount != 0 and miss <= min(0.5 * len(names), 1e-3 * abs(amount))
+    doubtful: list[int] = []
+    counted_twice = 0.0
+    subtotals = sum(not is_total_label(names[row]) for row in labelled)
+    for row, following in zip(labelled, [*labelled[1:], size], strict=False):
+        name, amount = names[row], amounts[row]
+        start = found[-1] + 1 if found else 0
+        # What it may be the sum of, and of how many rows: all above, its group, or the rest.
+        sums = [
+            (running[row] - counted_twice, row),
+            (running[row] - running[start], row - start),
+            (running[following] - running[row + 1], following - row - 1),
+            (unlabelled, size - len(labelled)),
+        ]
         if is_total_label(name):
-            is_total = adds_up or incomplete[row]
-        else:  # "North Total" or "Total Wine": only an exact sum of several rows settles it
-            several = row - (found[-1] + 1 if found else 0) > 1
-            is_total = adds_up and (incomplete[row] or (several and miss <= 0))
+            is_total = incomplete[row] or any(adds_up(amount, total, size) for total, _ in sums)
+        else:  # "North Total", or "Total Wine": the figures must leave no doubt
+            rounded = size if only_amounts or incomplete[row] else 0
+            fewest = 1 if subtotals > 1 or incomplete[row] else 2
+            is_total = any(n >= fewest and adds_up(amount, total, rounded) for total, n in sums)
         if is_total:
             found.append(row)
             counted_twice += np.nan_to_num(amount)
-            section_start = above
-    return found
+        elif name:
+            doubtful.append(row)
+    if size > 3 and size - 1 not in labelled and adds_up(amounts[-1], running[-2], 0):
+        doubtful.append(size - 1)
+    return found, doubtful
