@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cresim.api import (
         Outcome,
+        Sweep,
         calibrate,
         compare_splits,
         explain_joiners,
         load,
         load_outcome,
+        load_sweep,
         negotiate,
+        sweep,
     )
     from cresim.scenarios import InputError, InputWarning, Scenario
 
@@ -23,12 +26,15 @@ __all__ = [
     "InputWarning",
     "Outcome",
     "Scenario",
+    "Sweep",
     "calibrate",
     "compare_splits",
     "explain_joiners",
     "load",
     "load_outcome",
+    "load_sweep",
     "negotiate",
+    "sweep",
 ]
 
 

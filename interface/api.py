@@ -1,10 +1,13 @@
 """The Python calls behind `import cresim`."""
 
 import warnings
+import weakref
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import fields
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
@@ -13,14 +16,18 @@ from cresim import scenarios
 from cresim.saving import save_outcome
 from cresim.scenarios import InputWarning, Scenario, calibration
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
+from cresim.scenarios.studies.loading import load_study
 from cresim.simulation import outcome as plain
 from cresim.simulation.comparison import compare
 from cresim.simulation.joiners import explain, group_header
 from cresim.simulation.playing import play, with_error_cost
 from cresim.simulation.records import outcome_document, read_outcome
+from cresim.simulation.sweeps.results import Results
+from cresim.sweeping import complete
 from cresim.text.joiners import explained_table
 from cresim.text.run import summary
 from cresim.text.splits import verdict
+from cresim.text.sweep import sweep_blocks
 from cresim.text.terminal import render
 
 
@@ -37,6 +44,28 @@ class Outcome(plain.Outcome):
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the files of `cresim run --out`."""
         save_outcome(self, Path(folder))
+
+
+class Sweep(Results):
+    """A finished study. Printing it gives the summary of `cresim sweep`."""
+
+    def __str__(self) -> str:
+        return render(sweep_blocks(self))
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """Means with 95% intervals: over all runs, and for each value of each varied setting."""
+        return _frame(self.statistics.means)
+
+    @property
+    def points(self) -> pd.DataFrame:
+        """The same for each combination of settings."""
+        return _frame(self.statistics.points)
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """The share of each measure's variance that each setting explains, the largest first."""
+        return _frame(self.statistics.effects)
 
 
 def _presentable(outcome: plain.Outcome) -> Outcome:
@@ -118,6 +147,35 @@ def calibrate(
     frame = _frame(result.table)
     frame.attrs.update(years=result.years, assumption=calibration.ASSUMPTION)
     return frame
+
+
+def sweep(
+    study: Any,
+    out: str | PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Sweep:
+    """Run a study, from a TOML file or a dict with the same keys; or resume it in `out`.
+
+    Without `out`, the files last only as long as the object returned.
+    """
+    loaded = load_study(study)
+    _warn(loaded.notes, stacklevel=2)
+    with ExitStack() as cleanup:
+        path = Path(cleanup.enter_context(TemporaryDirectory()) if out is None else out)
+        results = Sweep(path, loaded)
+        complete(results, jobs, scheduler, progress)
+        weakref.finalize(results, cleanup.pop_all().close)
+    if results.failed:
+        _warn([f"{results.failed:,} runs failed: see the error column of runs."], stacklevel=2)
+    return results
+
+
+def load_sweep(folder: str | PathLike[str]) -> Sweep:
+    """Open the folder of a finished sweep."""
+    return Sweep.open(Path(folder))
 
 
 def _frame(table: dict[str, list[Any]]) -> pd.DataFrame:

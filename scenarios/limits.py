@@ -19,6 +19,7 @@ BREAKPOINTS_LISTED = 2_000_000
 
 RUNS = 10_000_000
 POINTS = 1_000_000
+RUNS_TIMES_BUYERS = 2_000_000_000
 
 # Products and quotients of numbers in this range cannot overflow a float.
 SMALLEST_NUMBER = 1e-12

@@ -11,7 +11,7 @@ from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import InputError, listed, quoted
 from cresim.scenarios.scenario import Scenario, gaps
 from cresim.scenarios.settings import DEFAULTS, REQUIRED
-from cresim.scenarios.stored import RESULT_FILE, read_document, scenario_from_document
+from cresim.scenarios.stored import RESULT_FILE, SWEEP_FILE, read_document, scenario_from_document
 from cresim.scenarios.tables.reader import read_table
 from cresim.scenarios.tables.table import READING_HELP, Reading, Table, column_choices
 from cresim.scenarios.toml_files import inline_buyers, merge_section, read_toml
@@ -59,6 +59,8 @@ def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
 def _existing(path: Path) -> Path:
     if os.path.isfile(path / RESULT_FILE):
         return path / RESULT_FILE
+    if os.path.isfile(path / SWEEP_FILE):
+        raise InputError(f"{path} holds a sweep. To repeat one of its runs: cresim run DIR --run N")
     if not os.path.exists(path):
         raise InputError(
             f"{quoted(path) if len(str(path)) < 60 else path} is neither a file nor a built-in "

@@ -92,7 +92,10 @@ class Scenario:
         A per-buyer value fills its column's empty cells, or replaces a column that has none.
         A mapping from buyer names to values changes those buyers alone.
         """
-        changes = check_settings(given)
+        return self.with_checked(check_settings(given))
+
+    def with_checked(self, changes: Mapping[str, Any]) -> "Scenario":
+        """`replace`, for values that have been checked already."""
         if not changes:
             return self
         columns, notes, for_all = dict(self.columns), list(self.notes), {}

@@ -15,10 +15,11 @@ from cresim.scenarios.errors import InputError
 from cresim.scenarios.files import check_input
 from cresim.scenarios.numerals import as_percent
 from cresim.scenarios.scenario import Scenario
-from cresim.scenarios.settings import ABOUT, DEFAULTS
+from cresim.scenarios.settings import ABOUT, DEFAULTS, Settings
 
 FORMAT = 1
 RESULT_FILE = "result.json"
+SWEEP_FILE = "sweep.json"
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,18 @@ def restored_value(value: Any) -> Any:
     return AbsentPlugin(value["class"]) if isinstance(value, dict) else value
 
 
+def settings_document(settings: Settings) -> dict[str, Any]:
+    return {name: stored_value(name, value) for name, value in settings}
+
+
+def settings_from_document(document: dict[str, Any], path: Path) -> Settings:
+    given = {name: restored_value(value) for name, value in document["settings"].items()}
+    return DEFAULTS.model_copy(update=check_settings(given, str(path)))
+
+
 def scenario_document(scenario: Scenario) -> dict[str, Any]:
     return {
-        "settings": {name: stored_value(name, value) for name, value in scenario.settings},
+        "settings": settings_document(scenario.settings),
         "scenario": {
             "name": scenario.name,
             "names": scenario.names,
@@ -79,7 +89,6 @@ def scenario_document(scenario: Scenario) -> dict[str, Any]:
 def scenario_from_document(document: dict[str, Any], path: Path) -> Scenario:
     with intact(path):
         stored = document["scenario"]
-        given = {name: restored_value(value) for name, value in document["settings"].items()}
         names = tuple(stored["names"])
         columns = {}
         for name, cells in stored["columns"].items():
@@ -89,7 +98,7 @@ def scenario_from_document(document: dict[str, Any], path: Path) -> Scenario:
             if outside or column.shape != (len(names),):
                 raise ValueError(f"column {name}")
             columns[name] = column
-        settings = DEFAULTS.model_copy(update=check_settings(given, str(path)))
+        settings = settings_from_document(document, path)
         extras = {header: tuple(cells) for header, cells in stored["extras"].items()}
         return Scenario(stored["name"], settings, names, columns, extras, sources=(path,))
 

@@ -160,6 +160,20 @@ def test_bad_toml(cli, toml, words):
     assert (result.status, words in result.err) == (2, True), result.err
 
 
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--min-gain 500", "no effect without --behaviour threshold"),
+        ("--split shapley --buyer-power 0.1", "no effect on the shapley rule"),
+        ("--epochs 7,14", "in years"),
+        ("--min-gain 500 --behaviour threshold --patience 0.5 --vendor-strategy patient", ""),
+    ],
+)
+def test_a_flag_that_does_nothing_is_pointed_out(cli, flags, words):
+    warnings = cli("run", flags).err
+    assert words in warnings if words else not warnings
+
+
 def test_an_unknown_scenario_lists_the_built_in_ones(cli):
     result = cli("run yao-chou")
     assert (result.status, "yao-chiou-high-setup" in result.err) == (2, True)

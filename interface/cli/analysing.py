@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from cresim.cli.options import Everyone, Json, Out, Source, read_scenario, with_flags
-from cresim.cli.output import show, show_json, tell, tracked, warn
+from cresim.output import show, show_json, tell, tracked, warn
 from cresim.saving import save_folder, table_bytes
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.scenarios.stored import scenario_document

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cresim.cli.options import READING, Json, given, with_flags
-from cresim.cli.output import show, show_json, warn
+from cresim.output import show, show_json, warn
 from cresim.saving import table_bytes
 from cresim.scenarios import InputError, calibration
 from cresim.scenarios.errors import listed, quoted

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 import cresim
-from cresim.cli import analysing, calibrating, negotiating
-from cresim.cli.output import tell
+from cresim.cli import analysing, calibrating, negotiating, studying
+from cresim.output import tell
 from cresim.scenarios import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -17,6 +17,7 @@ for command in (
     negotiating.solve,
     analysing.splits,
     analysing.joiners,
+    studying.sweep,
     calibrating.calibrate,
     negotiating.reproduce,
     negotiating.init,

@@ -7,16 +7,19 @@ from typing import Annotated, Any
 import typer
 
 from cresim.cli.options import READING, Everyone, Json, Out, Source, read_scenario, with_flags
-from cresim.cli.output import show, show_json, tell
 from cresim.cli.starter import starter_scenario
+from cresim.output import show, show_json, tell
 from cresim.paper import comparison_blocks, comparisons
 from cresim.saving import save_folder, save_outcome
-from cresim.scenarios import InputError
+from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.scenarios.files import csv_bytes, write_files
 from cresim.scenarios.settings import BUYER, SCENARIO
+from cresim.scenarios.studies.loading import load_study
 from cresim.simulation.playing import play, with_error_cost
 from cresim.simulation.records import outcome_document, stamp
+from cresim.simulation.sweeps.folder import Folder
+from cresim.simulation.sweeps.results import run_scenario
 from cresim.simulation.transcript import COLUMNS
 from cresim.solution import solution_document, solution_tables
 from cresim.solver import cost_curve
@@ -29,13 +32,18 @@ from cresim.text.transcript import transcript_grid
 def run(
     source: Source = DEFAULT_SCENARIO,
     transcript: Annotated[bool, typer.Option("--transcript", help="Show the messages.")] = False,
+    number: Annotated[
+        int | None,
+        typer.Option("--run", metavar="N", help="Repeat run N of a sweep folder or a study."),
+    ] = None,
     everyone: Everyone = False,
     json: Json = False,
     out: Out = None,
     **flags: Any,
 ) -> None:
     """Play a negotiation. With no scenario, the paper's example."""
-    outcome = with_error_cost(play(read_scenario(source, flags)).outcome)
+    scenario = read_scenario(source if number is None else _one_run(Path(source), number), flags)
+    outcome = with_error_cost(play(scenario).outcome)
     if out:
         save_outcome(outcome, out)
         tell(f"Saved in {out}")
@@ -47,6 +55,11 @@ def run(
     else:
         messages = [transcript_grid(outcome.messages)] if transcript else []
         show([*summary(outcome, everyone), *messages])
+
+
+def _one_run(path: Path, number: int) -> Scenario:
+    study = Folder(path).read_study() if path.is_dir() else load_study(path)
+    return run_scenario(study, number)
 
 
 @with_flags(SCENARIO, BUYER, READING)

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from cresim.cli.output import warn
+from cresim.cli.idle import idle_flags
+from cresim.output import warn
 from cresim.scenarios import Scenario, load
 from cresim.scenarios.builtin import BUILT_IN
 from cresim.scenarios.settings import ABOUT, CHOICES, DEFAULTS, flag
@@ -70,5 +71,5 @@ def given(flags: dict[str, Any]) -> dict[str, Any]:
 
 def read_scenario(source: str | Scenario, flags: dict[str, Any]) -> Scenario:
     scenario = load(source, **given(flags))
-    warn(scenario.notes)
+    warn([*scenario.notes, *idle_flags(scenario, given(flags))])
     return scenario

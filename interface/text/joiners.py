@@ -10,7 +10,15 @@ from cresim.simulation.comparison import rule_with_power
 from cresim.simulation.joiners import Joiners
 from cresim.simulation.records import as_records
 from cresim.text.blocks import Block, Grid, count, figure, money, percent
-from cresim.text.run import LISTED_IN_FULL, LISTED_OF_MANY, MEANING, foremost, named, status_grid
+from cresim.text.run import (
+    LISTED_IN_FULL,
+    LISTED_OF_MANY,
+    MEANING,
+    estimates_note,
+    foremost,
+    named,
+    status_grid,
+)
 
 
 def explained_table(joiners: Joiners) -> dict[str, list[Any]]:
@@ -91,9 +99,9 @@ def _opening(joiners: Joiners) -> str:
         f"{outcome.joined:,} of {count(len(names), 'buyer')} joined: "
         f"{named(names, outcome.having('joined'))}. "
         + (
-            f"Pivotal (*), since the deal falls without any one of them: {named(names, pivotal)}."
+            f"Pivotal (*), as these terms fall without any one of them: {named(names, pivotal)}."
             if len(pivotal)
-            else "None is pivotal: the deal would survive any one refusal."
+            else "None is pivotal: these terms would survive any one refusal."
         )
     )
 
@@ -101,11 +109,12 @@ def _opening(joiners: Joiners) -> str:
 def _footnote(joiners: Joiners, hidden: int) -> str:
     outcome = joiners.outcome
     assert outcome.terms_epoch is not None
-    return (
+    text = (
         f"A buyer passes the screen at {figure(outcome.terms_epoch, '.3g')} or more, which is the "
         f"epoch {epoch_label(outcome.terms_epoch)}. A power stands for the first offer of a split "
-        f"vendor under the {rule_with_power(outcome.scenario)} rule."
-    ) + (f" {hidden:,} more: --all lists them and --out saves them." if hidden else "")
+        f"vendor under the {rule_with_power(outcome.scenario)} rule.{estimates_note(outcome)}"
+    )
+    return text + (f" {hidden:,} more: --all lists them and --out saves them." if hidden else "")
 
 
 def _group_grid(groups: dict[str, list[Any]], title: str) -> Grid:

@@ -130,6 +130,8 @@ def _advice(outcome: Outcome) -> str:
             f"{percent(few.selective_discount, 4)}, which would cut the vendor's fallback cost by "
             f"{money(few.vendor_saving)} (--participation selective)."
         )
+    if sentences and scenario.has_private_costs:
+        sentences.append("That is if the vendor knew the true costs.")
     if outcome.epoch is not None and outcome.epoch_use.share < 1:
         sentences.append(
             f"{'Only' if outcome.epoch_use.exact else 'About'} {percent(outcome.epoch_use.share)} "
@@ -198,14 +200,22 @@ def buyer_grids(outcome: Outcome, everyone: bool = False) -> list[Grid]:
         ]
         for index in shown
     ]
-    footnote = "A buyer orders every n epochs."
-    if outcome.terms_epoch is not None and outcome.terms_epoch != outcome.epoch:
-        footnote += f" Statuses refer to the terms for epoch {epoch_label(outcome.terms_epoch)}."
+    footnote = "A buyer orders every n epochs." + estimates_note(outcome)
+    if outcome.terms_epoch and outcome.options and outcome.outcome != "cooperative":
+        footnote += (
+            f" Status and reason refer to terms on epoch {epoch_label(outcome.terms_epoch)} that "
+            "were not enacted."
+        )
     if len(shown) < size:
         footnote += f" {size - len(shown):,} more: --all lists them and --out saves them."
     headers = ["Buyer", "Status", "n", "Payment", "Gain", "Reason"]
     listing = Grid("Buyers", headers, rows, ["Buyer", "Status", "Reason"], footnote)
     return [status_grid(outcome), listing] if many else [listing]
+
+
+def estimates_note(outcome: Outcome) -> str:
+    private = outcome.scenario.has_private_costs and outcome.protocol == "cooperative"
+    return " Screens and what moves save are the vendor's estimates." if private else ""
 
 
 def _short_reason(outcome: Outcome, index: int) -> str:

@@ -1,0 +1,200 @@
+"""Measures cresim beside other programs, and prints the table of docs/performance.md.
+
+Run it on Linux with the bench extra. Name functions of this file to run only those.
+"""
+
+import math
+import platform
+import sys
+import tempfile
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+from statistics import median
+
+import baselines
+import mesa
+import numpy as np
+import psutil
+from measuring import as_arrays, in_new_process, peak_megabytes, population, side_by_side, unsolved
+
+import cresim
+from cresim.solver import solve_cooperative
+
+Row = tuple[
+    str, str, str, bool | None
+]  # the work, what was measured, the target, whether it is met
+
+
+def small_problems() -> Iterator[Row]:
+    rivals = {"milp": [], "paper": []}
+    times = []
+    for seed in range(5):
+        scenario = population(100, seed)
+        arrays, answer = as_arrays(scenario), solve_cooperative(scenario).vendor_cost
+        (ours,) = side_by_side(
+            lambda s=scenario: solve_cooperative(unsolved(s)), rounds=9, calls=50
+        )
+        times.append(ours)
+        for name, rival in (("milp", baselines.milp_cost), ("paper", baselines.papers_steps_cost)):
+
+            def checked(rival=rival, arrays=arrays, answer=answer) -> None:
+                assert math.isclose(rival(*arrays), answer, rel_tol=1e-7)
+
+            rivals[name].append(side_by_side(checked, rounds=1)[0] / ours)
+    milp, paper = rivals["milp"], rivals["paper"]
+    work = f"Problem P, 100 buyers ({median(times) * 1e3:.2f} ms)"
+    spread = f"{median(milp):,.0f} times faster ({min(milp):,.0f} to {max(milp):,.0f})"
+    yield f"{work}, beside a MILP in HiGHS", spread, "5,000", median(milp) >= 5000
+    yield "The same, beside the paper's search", f"{median(paper):,.0f} times faster", "none", None
+
+
+def large_problem() -> Iterator[Row]:
+    large, tenth = population(1_000_000), population(100_000)
+    D, K, h, A, major, saving, epochs = as_arrays(large)
+    plan = solve_cooperative(large)
+    n = baselines.equation_17(D, K, h, saving, plan.epoch, plan.discount * (1 + 1e-12))
+    cost = major / plan.epoch + (D * plan.discount + A / (n * plan.epoch)).sum()
+    assert math.isclose(cost, plan.vendor_cost, rel_tol=1e-9)
+    ours, formula, smaller = side_by_side(
+        lambda: solve_cooperative(unsolved(large)),
+        lambda: [baselines.equation_17(D, K, h, saving, T, plan.discount).sum() for T in epochs],
+        lambda: solve_cooperative(unsolved(tenth)),
+        rounds=9,
+    )
+    work = f"Problem P, 1,000,000 buyers ({ours:.2f} s), beside eq. 17 for each epoch"
+    yield _at_most(work, ours / formula, 4)
+    yield _at_most("The same, beside 100,000 buyers", ours / smaller, 15)
+    yield _memory(peak_megabytes("solver.solve_cooperative", 1_000_000), 500)
+
+
+class Bare(mesa.Model):
+    def __init__(self, agents: int) -> None:
+        super().__init__(rng=0)
+        for _ in range(agents):
+            mesa.Agent(self)
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would never free it
+
+    def step(self) -> None:
+        self.agents.do("step")
+
+
+def negotiations() -> Iterator[Row]:
+    for buyers, rounds, calls, target in ((100_000, 3, 1, 3), (10, 7, 100, 10)):
+        ratios, times, deals = [], [], 0
+        for scenario in (population(buyers, seed) for seed in range(5)):
+
+            def bare(agents=buyers + 1) -> None:
+                model = Bare(agents)
+                for _ in range(4):
+                    model.step()
+
+            outcome = cresim.negotiate(scenario)
+            # Rational buyers must reach the very saving that the solver priced.
+            assert math.isclose(outcome.net_saving, max(outcome.options[0][1], 0), rel_tol=1e-6)
+            deals += outcome.outcome == "cooperative"
+            del outcome
+            ours, empty = side_by_side(
+                lambda s=scenario: cresim.negotiate(unsolved(s)), bare, rounds=rounds, calls=calls
+            )
+            ratios.append(ours / empty)
+            times.append(ours)
+        work = (
+            f"A negotiation, {buyers:,} buyers ({median(times) * 1e3:,.1f} ms; {deals} of 5 "
+            "reach a deal), beside a bare Mesa model"
+        )
+        yield _at_most(work, median(ratios), target, f" ({min(ratios):.1f} to {max(ratios):.1f})")
+        if buyers > 10:
+            yield _memory(peak_megabytes("negotiate", buyers), 1000)
+
+
+def offers() -> Iterator[Row]:
+    from negmas import AspirationNegotiator, SAOMechanism, make_issue
+    from negmas.preferences import AffineUtilityFunction
+
+    def negmas_run() -> SAOMechanism:
+        issues = [make_issue(101, "share")]
+        mechanism = SAOMechanism(issues=issues, n_steps=20)
+        for weight, bias in ((0.01, 0), (-0.01, 1)):
+            utility = AffineUtilityFunction([weight], bias, issues=issues, reserved_value=0.0)
+            mechanism.add(AspirationNegotiator(), ufun=utility)
+        mechanism.run()
+        return mechanism
+
+    # The two curves meet at an even split in round 20.
+    scenario = population(1000).replace(
+        plan="joint",
+        behaviour="conceding",
+        vendor_strategy="conceding",
+        limit=0.5,
+        vendor_limit=0.5,
+    )
+    outcome, rival = cresim.negotiate(scenario), negmas_run()
+    assert outcome.rounds == 20
+    assert np.allclose(outcome.buyers.share.dropna(), rival.agreement[0] / 100, atol=0.1)
+    ours, theirs = side_by_side(
+        lambda: cresim.negotiate(unsolved(scenario)), negmas_run, rounds=7, calls=10
+    )
+    rate = outcome.transcript.message.isin(["offer", "counter"]).sum() / ours
+    ratio = rate / (len(rival.trace) / theirs)
+    work = f"Offers, 1,000 conceding buyers, 20 rounds ({rate:,.0f} a second), beside NegMAS"
+    yield work, f"{ratio:.0f} times as many", "50", ratio >= 50
+
+
+SWEEP = """
+replications = {}
+[vary]
+buyer_power = {{ from = 0.05, to = 0.5, steps = 10 }}
+[population]
+count = 10
+demand = {{ from = 1e6, to = 1e7 }}
+order_cost = {{ distribution = "log-uniform", from = 100, to = 5000 }}
+minor_setup = {{ distribution = "log-uniform", from = 100, to = 5000 }}
+[set]
+holding_rate = 0.1
+major_setup = 200
+behaviour = "noisy"
+"""
+
+
+def sweeps() -> Iterator[Row]:
+    def sweep(runs: int, jobs: int) -> tuple[float, float, bytes]:
+        with tempfile.TemporaryDirectory() as folder:
+            study = Path(folder, "study.toml")
+            study.write_text(SWEEP.format(runs // 10))
+            measured = in_new_process(
+                "-m", "cresim", "sweep", study, "--out", folder, "--jobs", jobs
+            )
+            return *measured, Path(folder, "runs.csv").read_bytes()
+
+    pairs = [(sweep(20_000, 1), sweep(20_000, 2)) for _ in range(3)]
+    assert len({run[2] for pair in pairs for run in pair}) == 1
+    ratio, two = median(one[0] / two[0] for one, two in pairs), pairs[0][1]
+    work = f"A sweep of 20,000 runs on 2 workers ({two[0]:.1f} s), beside 1 worker"
+    yield work, f"{ratio:.2f} times faster", "1.7", ratio >= 1.7
+    growth = two[1] / sweep(2000, 2)[1] - 1
+    work = f"Its peak memory ({two[1]:.0f} MB), beside a sweep of 2,000"
+    yield work, f"{growth:+.0%}", "within 20%", growth <= 0.2
+
+
+def _at_most(work: str, ratio: float, target: float, spread: str = "") -> Row:
+    return work, f"{ratio:.1f} times its time{spread}", f"at most {target}", ratio <= target
+
+
+def _memory(megabytes: float, target: float) -> Row:
+    return "Its peak memory", f"{megabytes:.0f} MB", f"under {target:,} MB", megabytes < target
+
+
+if __name__ == "__main__":
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "mesa"))
+    print(f"Python {platform.python_version()}, {libraries}; {psutil.cpu_count()} cores\n")
+    print("| Work | Measured | Target | Met |\n|---|---|---|---|")
+    for benchmark in (small_problems, large_problem, negotiations, offers, sweeps):
+        if benchmark.__name__ in sys.argv or len(sys.argv) == 1:
+            for *cells, met in benchmark():
+                print(
+                    "|",
+                    " | ".join([*cells, {True: "yes", False: "no", None: ""}[met]]),
+                    "|",
+                    flush=True,
+                )

@@ -1,0 +1,1 @@
+"""Runs a study in batches, keeps it safe on disk, and sums it up."""

@@ -1,0 +1,109 @@
+"""A batch of runs: all that a worker is sent, and all that it sends back."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from cresim.scenarios import Scenario
+from cresim.scenarios.files import csv_text
+from cresim.scenarios.settings import COSTS_AND_CONTRACT
+from cresim.scenarios.studies.design import cell
+from cresim.scenarios.studies.population import Population
+from cresim.scenarios.studies.study import Study
+from cresim.simulation.playing import play, replication_seed
+
+# The columns of runs.csv after the varied settings, and of buyers.csv after `run`.
+RUN_COLUMNS = {
+    "outcome": "str",
+    "joined": "Int64",
+    **dict.fromkeys(("net_saving", "vendor_cost", "system_cost"), "float64"),
+    **dict.fromkeys(("vendor_gain", "buyers_gain", "epoch", "discount"), "float64"),
+    **dict.fromkeys(("rounds", "buyers", "seed"), "Int64"),
+    "error": "str",
+}
+BUYER_COLUMNS = {
+    **dict.fromkeys(("buyer", "status", "behaviour"), "str"),
+    "multiplier": "Int64",
+    **dict.fromkeys(("demand", "order_cost", "holding_rate", "minor_setup"), "float64"),
+    **dict.fromkeys(("eoq_cost", "stackelberg_cost", "side_payment", "cost", "gain"), "float64"),
+}
+_OF_THE_OUTCOME = list(RUN_COLUMNS)[:-3]
+_BUYERS_KEPT_SOLVED = 20_000
+
+
+class Run(NamedTuple):
+    number: int
+    replication: int
+    point: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Batch:
+    number: int
+    sweep: str  # tells a long-lived worker which of its solved scenarios still apply
+    buyers: Scenario | Population
+    seed: int
+    keep_buyers: bool
+    runs: list[Run]
+
+
+class Played(NamedTuple):
+    """Rows as CSV text, so that the same bytes reach the disk from any engine."""
+
+    number: int
+    runs: str
+    buyers: str
+
+
+def batch_size(study: Study) -> int:
+    """A fraction of a second's work; but enough batches to share out, and not too many files."""
+    size = min(250, 5000 // study.most_buyers, study.runs // 16)
+    return max(size, study.runs // 50_000, 1)
+
+
+def run_of(study: Study, number: int) -> Run:
+    replication, point = divmod(number, study.points)
+    return Run(number, replication, study.point(point))
+
+
+def scenario_of(
+    buyers: Scenario | Population, seed: int, point: dict[str, Any], solved: dict[Any, Scenario]
+) -> Scenario:
+    """A run's scenario. Those that differ only in how they bargain share one in `solved`."""
+    costs = {name: value for name, value in point.items() if name in COSTS_AND_CONTRACT}
+    key = (point.get("count"), *costs.values())
+    scenario = solved.get(key)
+    if scenario is None:
+        base = buyers if isinstance(buyers, Scenario) else buyers.generate(seed, point.get("count"))
+        scenario = base.with_checked(costs)
+        if len(solved) * (scenario.size + 20) < _BUYERS_KEPT_SOLVED:
+            solved[key] = scenario
+    rest = {name: value for name, value in point.items() if name not in costs and name != "count"}
+    return scenario.with_checked({**rest, "seed": seed})
+
+
+@lru_cache(maxsize=1)
+def _solved(sweep: str, population: int | None) -> dict[Any, Scenario]:
+    return {}
+
+
+def play_batch(batch: Batch) -> Played:
+    runs: list[list[Any]] = []
+    buyers: list[list[Any]] = []
+    seeds = {n: replication_seed(batch.seed, n) for n in {run.replication for run in batch.runs}}
+    for number, replication, point in batch.runs:
+        seed = seeds[replication]
+        solved = _solved(batch.sweep, replication if isinstance(batch.buyers, Population) else None)
+        try:
+            outcome = play(scenario_of(batch.buyers, seed, point, solved)).outcome
+            figures = [getattr(outcome, name) for name in _OF_THE_OUTCOME]
+            figures += [outcome.scenario.size, seed, None]
+            if batch.keep_buyers:
+                columns = outcome.buyer_columns()
+                rows = zip(*(columns[name] for name in BUYER_COLUMNS), strict=True)
+                buyers += ([number, *row] for row in rows)
+        except Exception as error:  # recorded, so that one run cannot end the study
+            text = " ".join(f"{type(error).__name__}: {error}".split())[:1000]
+            figures = ["error", *[None] * len(_OF_THE_OUTCOME), seed, text]
+        runs.append([number, replication, *map(cell, point.values()), *figures])
+    return Played(batch.number, csv_text(runs), csv_text(buyers))

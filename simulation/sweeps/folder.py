@@ -1,0 +1,120 @@
+"""A sweep's folder. Each file appears whole or not at all, so a sweep can stop at any moment.
+
+sweep.json   the study, written first
+batches/     a file for each finished batch, until all are joined
+runs.csv     written last of the tables, so it marks a finished sweep
+"""
+
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from cresim.scenarios import InputError, Scenario
+from cresim.scenarios.errors import listed
+from cresim.scenarios.files import (
+    PARTIAL,
+    check_output,
+    csv_text,
+    json_text,
+    whole_file,
+    write_files,
+)
+from cresim.scenarios.stored import SWEEP_FILE, intact, read_document
+from cresim.scenarios.studies.study import Study, study_document, study_from_document
+from cresim.simulation.records import stamp
+from cresim.simulation.sweeps.batches import BUYER_COLUMNS, RUN_COLUMNS, Played, batch_size
+
+SUMMARY_FILES = ("summary.csv", "effects.csv", "points.csv", "curves.png", "heat-map.png")
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.manifest = path / SWEEP_FILE
+        self.batches = path / "batches"
+        self.runs = path / "runs.csv"
+        self.buyers = path / "buyers.csv"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """The system drops the lock with its process, so a killed sweep leaves none behind."""
+        from filelock import FileLock, Timeout  # slow to import, and few commands need it
+
+        check_output(self.manifest)
+        self.path.mkdir(parents=True, exist_ok=True)
+        try:
+            lock = FileLock(self.path / ".lock").acquire(timeout=0)
+        except Timeout:
+            raise InputError(
+                f"Another sweep is writing to {self.path}. Wait for it, or give another --out."
+            ) from None
+        with lock:
+            yield
+
+    def read_study(self) -> Study:
+        if not self.manifest.is_file():
+            raise InputError(f"{self.path} holds no sweep. Give a folder made by cresim sweep.")
+        return study_from_document(read_document(self.manifest), self.manifest)
+
+    def claim(self, study: Study) -> tuple[int, list[str]]:
+        """Start the study here, or check that it is the one started. Gives its batch size."""
+        if not self.manifest.exists():
+            ours = [self.batches, self.runs, *(self.path / name for name in SUMMARY_FILES)]
+            for path in [*ours, *([self.buyers] if study.keep_buyers else [])]:
+                if path.exists():
+                    raise InputError(f"{path} exists and is not this sweep's. Give another --out.")
+            document = {**stamp(), "batch_size": batch_size(study), **study_document(study)}
+            write_files({self.manifest: json_text(document).encode()})
+            return batch_size(study), []
+
+        stored = read_document(self.manifest)
+        before, now = _comparable(study_from_document(stored, self.manifest)), _comparable(study)
+        if changed := [key for key in before | now if before.get(key) != now.get(key)]:
+            what = "the buyers of its input file" if changed == ["scenario"] else listed(changed)
+            raise InputError(
+                f"{self.path} holds another study: changed since are {what}. "
+                "Undo the change to resume, or give another --out."
+            )
+        for draft in self.path.glob(f".*{PARTIAL}"):
+            draft.unlink()
+        with intact(self.manifest):
+            same = stored["version"] == stamp()["version"] or self.runs.exists()
+            notes = [] if same else [f"{self.path} was started with cresim {stored['version']}."]
+            return int(stored["batch_size"]), notes
+
+    def _batch(self, number: int, table: Path) -> Path:
+        return self.batches / f"{number}-{table.name}"
+
+    def has(self, number: int) -> bool:
+        return self._batch(number, self.runs).exists()
+
+    def keep(self, played: Played) -> None:
+        if played.buyers:
+            write_files({self._batch(played.number, self.buyers): played.buyers.encode()})
+        write_files({self._batch(played.number, self.runs): played.runs.encode()})
+
+    def join(self, study: Study, batches: int) -> None:
+        tables = {self.runs: ["run", "replication", *study.values, *RUN_COLUMNS]}
+        if study.keep_buyers:
+            tables = {self.buyers: ["run", *BUYER_COLUMNS], **tables}
+        names = study.buyers.names if isinstance(study.buyers, Scenario) else ()
+        for table, header in tables.items():
+            marked = table == self.buyers and not all(map(str.isascii, names))
+            with whole_file(table) as file:
+                file.write(csv_text([header]).encode("utf-8-sig" if marked else "utf-8"))
+                for part in (self._batch(number, table) for number in range(batches)):
+                    if table == self.runs or part.exists():  # failed runs have no buyers
+                        file.write(part.read_bytes())
+
+    def tidy(self) -> None:
+        shutil.rmtree(self.batches, ignore_errors=True)
+
+
+def _comparable(study: Study) -> dict[str, Any]:
+    document = json.loads(json_text(study_document(study)))
+    document["vary"] = list(document["vary"].items())  # the order decides the run numbers
+    document.get("scenario", {}).pop("name", None)  # a path, which depends on where one stands
+    return document
