@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 from random import Random
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from cresim.agents.tactics import at_least, conceded, equilibrium
 
 
-class BuyerView(NamedTuple):
+@dataclass(slots=True)
+class BuyerView:
     """What a buyer knows about the latest offer."""
 
     share: float  # its part of the pie

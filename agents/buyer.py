@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from random import Random
-from typing import Any
 
 import mesa
 
@@ -13,11 +13,10 @@ from cresim.agents.messages import (
     Announcement,
     Counter,
     Enactment,
-    Message,
     Offer,
     Rejection,
+    Withdrawal,
 )
-from cresim.scenarios.settings import Settings
 from cresim.solver.formulas import (
     ROUNDING,
     economic_order,
@@ -27,17 +26,46 @@ from cresim.solver.formulas import (
     within_reach,
 )
 
-# Multiplier (0 outside the calendar), discount, side payment, and the cost before that payment.
-Position = tuple[int, float, float, float]
+
+@dataclass(frozen=True, slots=True)
+class Rules:
+    """What every buyer is told of the contract and the protocol."""
+
+    min_saving: float
+    power_of_two: bool
+    deadline: int
+
+
+@dataclass(slots=True)
+class Talks:
+    """A buyer's bargaining over one move."""
+
+    behaviour: Behaviour
+    view: BuyerView
+    offer: Offer  # the latest, or the one agreed
+    cost_of_move: float  # its cost at the offered multiplier, before any payment
+    least_payment: float  # at which it neither gains nor loses
+    rounding: float
+    agreed: bool = False
+
+    def accepts(self, offer: Offer, round: int) -> bool:
+        self.offer, view = offer, self.view
+        gain = offer.side_payment - self.least_payment
+        view.gain = gain if abs(gain) > self.rounding else 0.0
+        view.share, view.round = offer.share, round
+        return view.gain >= 0 and self.behaviour.respond(view)
 
 
 class Buyer(mesa.Agent):
     """Answers terms with its own multiplier, and offers by its behaviour."""
 
-    terms: Announcement | None = None
-    offer: Offer | None = None  # the latest on these terms
-    agreed: Offer | None = None
-    behaviour: Behaviour | None = None
+    # Slots of plain numbers keep a hundred thousand buyers small, and the garbage collector idle.
+    __slots__ = (
+        *("model", "unique_id", "pos"),  # Mesa's own
+        *("index", "demand", "order_cost", "holding_rate", "rules", "new_behaviour"),
+        *("holding", "cycle", "eoq_cost", "least_need"),
+        *("multiplier", "discount", "side_payment", "cost", "terms", "own", "cost_at_own", "talks"),
+    )
 
     def __init__(
         self,
@@ -46,7 +74,7 @@ class Buyer(mesa.Agent):
         demand: float,
         order_cost: float,
         holding_rate: float,
-        rules: Settings,
+        rules: Rules,
         new_behaviour: Callable[[int], Behaviour],
     ) -> None:
         super().__init__(model)
@@ -59,74 +87,81 @@ class Buyer(mesa.Agent):
         self.holding, self.cycle, self.eoq_cost, self.least_need = economic_order(
             demand, order_cost, holding_rate, rules.min_saving, math
         )
-        self.position: Position = (0, 0.0, 0.0, self.eoq_cost)  # what is in force
-        self.staying = self.position  # what the announced terms give without a move
+        # What is in force. Outside the calendar, the multiplier is 0.
+        self.multiplier, self.discount, self.side_payment, self.cost = 0, 0.0, 0.0, self.eoq_cost
+        # Its answer to the latest terms, and their cost before any payment.
+        self.own, self.cost_at_own = 0, self.eoq_cost
+        self.terms: Announcement | None = None
+        self.talks: Talks | None = None
 
-    def receive(self, message: Any, round: int = 0) -> Message | None:
-        """Take in a message from the vendor, and answer if it calls for that."""
-        kind = type(message)
-        if kind is Announcement:
-            return self._answer_terms(message)
-        if kind is Offer:
-            return self._answer_offer(message, round)
-        if kind is Enactment:
-            self.position = self._moved(self.agreed) if self.agreed else self.staying
-        elif kind is Acceptance and self.offer:
-            self.agreed = self.offer.at(message.share)
-        return None
-
-    def counter(self, round: int) -> Counter | None:
-        """Its turn to propose. It never asks for so little that it would lose."""
-        if self.offer is None or self.agreed or self.behaviour is None:
-            return None
-        view = self._view(self.offer, round, self.model.random)
-        share = self.behaviour.propose(view)
-        if share is None:
-            return None
-        break_even = view.share - view.gain / view.pie
-        return Counter(*self.offer.at(max(share, break_even)))
-
-    def would_accept(self, share: float, random: Random) -> bool:
-        """Its answer to a first offer of this share on the latest terms."""
-        assert self.offer is not None
-        view = self._view(self.offer.at(share), 1, random)
-        return view.gain >= 0 and self.new_behaviour(self.index).respond(view)
-
-    def _answer_terms(self, terms: Announcement) -> Message:
-        _, epoch, discount, make_whole = self.terms = terms
-        if self.offer:
-            self.offer = self.agreed = self.behaviour = None
-        self.fallback_cost = self.position[3]
-        power_of_two = self.rules.multipliers == "power-of-two"
-        own = int(nearest_multiplier(self.cycle, epoch, power_of_two, math))
+    def answer_terms(self, terms: Announcement) -> Acceptance | Rejection:
+        """Follow, at its own multiplier, if the discount meets its guarantee."""
+        self.terms, self.talks = terms, None
+        epoch, discount = terms.epoch, terms.discount
+        own = nearest_multiplier(self.cycle, epoch, self.rules.power_of_two, math)
         interval = own * epoch
-        if need(self.holding_rate, self.cycle, self.least_need, interval) > within_reach(discount):
-            self.staying = (0, 0.0, make_whole, self.eoq_cost)
+        needed = need(self.holding_rate, self.cycle, self.least_need, interval)
+        if needed > discount and needed > within_reach(discount):
+            self.own, self.cost_at_own = 0, self.eoq_cost
             return Rejection(self.index)
-        cost = stock_cost(self.order_cost, self.holding, interval) - self.demand * discount
-        self.staying = (own, discount, make_whole, cost)
+        self.own = own
+        self.cost_at_own = (
+            stock_cost(self.order_cost, self.holding, interval) - self.demand * discount
+        )
         return Acceptance(self.index, own)
 
-    def _answer_offer(self, offer: Offer, round: int) -> Message:
-        if self.behaviour is None:
-            self.behaviour = self.new_behaviour(self.index)
-        self.offer = offer
-        view = self._view(offer, round, self.model.random)
-        if view.gain >= 0 and self.behaviour.respond(view):
-            self.agreed = offer
+    def answer_offer(self, offer: Offer, round: int) -> Acceptance | Rejection:
+        talks = self.talks = self.talks or self._open_talks(offer)
+        if talks.accepts(offer, round):
+            talks.agreed = True
             return Acceptance(self.index, offer.multiplier, offer.side_payment, offer.share)
         return Rejection(self.index)
 
-    def _moved(self, offer: Offer) -> Position:
-        assert self.terms is not None
-        _, epoch, discount, _ = self.terms
-        stock = stock_cost(self.order_cost, self.holding, offer.multiplier * epoch)
-        return offer.multiplier, discount, offer.side_payment, stock - self.demand * discount
+    def counter(self, round: int) -> Counter | None:
+        """Its turn to propose. It never asks for so little that it would lose."""
+        if (talks := self.talks) is None:
+            return None
+        view = talks.view
+        view.round = round
+        share = talks.behaviour.propose(view)
+        if share is None:
+            return None
+        break_even = view.share - view.gain / view.pie
+        return talks.offer.at(share if share > break_even else break_even, Counter)
 
-    def _view(self, offer: Offer, round: int, random: Random) -> BuyerView:
-        _, discount, payment, cost = self._moved(offer)
+    def hear_answer(self, answer: Acceptance | Rejection) -> None:
+        """The vendor's answer to its counter."""
+        if type(answer) is Acceptance and self.talks and answer.share is not None:
+            self.talks.offer, self.talks.agreed = self.talks.offer.at(answer.share, Offer), True
+
+    def hear_decision(self, decision: Enactment | Withdrawal) -> None:
+        terms, talks = self.terms, self.talks
+        if type(decision) is Withdrawal or terms is None:
+            return
+        if talks and talks.agreed:
+            self.multiplier, self.side_payment = talks.offer.multiplier, talks.offer.side_payment
+            self.cost = talks.cost_of_move - self.side_payment
+        else:
+            self.multiplier, self.side_payment = self.own, terms.make_whole
+            self.cost = self.cost_at_own - self.side_payment
+        self.discount = terms.discount if self.multiplier else 0.0
+
+    def would_accept(self, share: float, random: Random) -> bool:
+        """Its answer to a first offer of this share on the latest terms."""
+        assert self.talks is not None
+        offer = self.talks.offer.at(share, Offer)
+        view = replace(self.talks.view, random=random)
+        fresh = replace(self.talks, behaviour=self.new_behaviour(self.index), view=view)
+        return fresh.accepts(offer, 1)
+
+    def _open_talks(self, offer: Offer) -> Talks:
+        assert self.terms is not None
+        discount = self.terms.discount
+        stock = stock_cost(self.order_cost, self.holding, offer.multiplier * self.terms.epoch)
+        cost = stock - self.demand * discount
         guarantee = (1 - self.rules.min_saving) * self.eoq_cost
-        gain = min(guarantee, self.fallback_cost, self.staying[3]) - (cost - payment)
-        if abs(gain) <= 4 * ROUNDING * (self.eoq_cost + self.demand * discount + payment):
-            gain = 0.0
-        return BuyerView(offer.share, offer.pie, gain, round, self.rules.deadline, random)
+        # The fallback is still in force, so its cost is the present one.
+        least_payment = cost - min(guarantee, self.cost, self.cost_at_own)
+        rounding = 4 * ROUNDING * (self.eoq_cost + self.demand * discount + abs(least_payment))
+        view = BuyerView(offer.share, offer.pie, 0.0, 0, self.rules.deadline, self.model.random)
+        return Talks(self.new_behaviour(self.index), view, offer, cost, least_payment, rounding)

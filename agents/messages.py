@@ -1,15 +1,19 @@
 """What vendor and buyers say to each other.
 
 `buyer` is the buyer's position in the scenario: the receiver of the vendor's messages and the
-sender of the others. A `share` is the buyer's part of its pie.
+sender of the others. A `share` is the buyer's part of its pie. A message is not changed once
+sent; the classes are left unfrozen only because frozen ones take three times as long to make.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import TypeVar
 
 EVERYONE = -1
+Proposal = TypeVar("Proposal", bound="Offer")
 
 
-class Announcement(NamedTuple):
+@dataclass(slots=True)
+class Announcement:
     """Terms: a calendar, a discount, and any payment that keeps the buyer as well off as before."""
 
     buyer: int
@@ -18,7 +22,8 @@ class Announcement(NamedTuple):
     make_whole: float = 0.0
 
 
-class Offer(NamedTuple):
+@dataclass(slots=True)
+class Offer:
     """A longer order interval, for a side payment that includes the make-whole payment."""
 
     buyer: int
@@ -27,23 +32,19 @@ class Offer(NamedTuple):
     share: float
     pie: float
 
-    def at(self, share: float) -> "Offer":
-        """The same move for another share."""
+    def at(self, share: float, kind: type[Proposal]) -> Proposal:
+        """The same move for another share, as an offer or a counter."""
         payment = self.side_payment + (share - self.share) * self.pie
-        return Offer(self.buyer, self.multiplier, payment, share, self.pie)
+        return kind(self.buyer, self.multiplier, payment, share, self.pie)
 
 
-class Counter(NamedTuple):
+@dataclass(slots=True)
+class Counter(Offer):
     """The share for which a buyer would make the move."""
 
-    buyer: int
-    multiplier: int
-    side_payment: float
-    share: float
-    pie: float
 
-
-class Acceptance(NamedTuple):
+@dataclass(slots=True)
+class Acceptance:
     """Yes to terms, with the multiplier the buyer picked; or yes to an offer or a counter."""
 
     buyer: int
@@ -52,18 +53,21 @@ class Acceptance(NamedTuple):
     share: float | None = None
 
 
-class Rejection(NamedTuple):
+@dataclass(slots=True)
+class Rejection:
     buyer: int
 
 
-class Enactment(NamedTuple):
+@dataclass(slots=True)
+class Enactment:
     """The terms, and every move agreed on them, take effect."""
 
     buyer: int
     epoch: float
 
 
-class Withdrawal(NamedTuple):
+@dataclass(slots=True)
+class Withdrawal:
     """The terms, and every move agreed on them, are off."""
 
     buyer: int

@@ -15,7 +15,8 @@ from cresim.scenarios import InputError
 
 
 def _classes_in(module: ModuleType) -> dict[str, Any]:
-    return {name.lower(): item for name, item in vars(module).items() if is_dataclass(item)}
+    players = {name: item for name, item in vars(module).items() if hasattr(item, "respond")}
+    return {name.lower(): item for name, item in players.items() if is_dataclass(item)}
 
 
 BEHAVIOURS, STRATEGIES = _classes_in(behaviours), _classes_in(strategies)
@@ -41,17 +42,19 @@ def make(choice: Any, built_in: dict[str, Any], setting: Callable[[str], Any]) -
 
 
 class _Checked:
+    """Hands a user's object its own copy of each view, since the agents reuse theirs."""
+
     def __init__(self, player: Any) -> None:
         self.player = player
 
-    def respond(self, *arguments: Any) -> bool:
-        answer = self.player.respond(*arguments)
+    def respond(self, view: Any, *share: float) -> bool:
+        answer = self.player.respond(copy.copy(view), *share)
         if not isinstance(answer, bool | np.bool_):
             raise self._fault("respond", answer, "True or False")
         return bool(answer)
 
     def propose(self, view: Any) -> float | None:
-        share = self.player.propose(view) if hasattr(self.player, "propose") else None
+        share = self.player.propose(copy.copy(view)) if hasattr(self.player, "propose") else None
         if share is None:
             return None
         if (

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from random import Random
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from cresim.agents.tactics import at_least, conceded, equilibrium
 
 
-class VendorView(NamedTuple):
+@dataclass(slots=True)
+class VendorView:
     """What the vendor knows about its bargaining with one buyer."""
 
     buyer: str

@@ -14,7 +14,6 @@ from cresim.agents.messages import (
     Announcement,
     Counter,
     Enactment,
-    Message,
     Offer,
     Rejection,
     Withdrawal,
@@ -49,11 +48,11 @@ class Vendor(mesa.Agent):
         self.patience = patience
         self.seed = seed
         self.announced_epoch: float | None = None
-        self.followers = 0
+        self.followed = False
         self.options: list[Terms] = []  # best first
         self.tried = 0
         self.rule_shares = Shares(np.zeros(0))
-        self.open: dict[int, tuple[Offer, float, float]] = {}  # bare offer, rule share, patience
+        self.open: dict[int, tuple[Offer, VendorView]] = {}  # with the offer of no share
         self.agreed: dict[int, float] = {}  # the share of each buyer that has said yes
 
     @property
@@ -71,7 +70,7 @@ class Vendor(mesa.Agent):
 
     def confirm_lead(self) -> Enactment | Withdrawal:
         assert self.announced_epoch is not None
-        return (Enactment if self.followers else Withdrawal)(EVERYONE, self.announced_epoch)
+        return (Enactment if self.followed else Withdrawal)(EVERYONE, self.announced_epoch)
 
     def has_terms_to_try(self) -> bool:
         self.options = priced_terms(self.market, self.rules.plan)
@@ -99,30 +98,41 @@ class Vendor(mesa.Agent):
             terms.pies.tolist(),
         )
         shares = (self.rule_shares.amounts / terms.pies).tolist()
+        deadline, random = rules.deadline, self.model.random
         files = zip(bare_offers, shares, self.patience[who].tolist(), strict=True)
-        self.open = dict(zip(who.tolist(), files, strict=True))
+        self.open = {
+            bare.buyer: (
+                bare,
+                VendorView(self.names[bare.buyer], bare.pie, share, patience, 0, deadline, random),
+            )
+            for bare, share, patience in files
+        }
         self.agreed = {}
         return self._announce(terms.epoch, terms.discounts, terms.make_whole)
 
     def make_offers(self, round: int) -> list[Offer]:
         offers = []
-        for buyer, (bare, _, _) in self.open.items():
-            share = self.strategy.propose(self._view(buyer, round))
+        for bare, view in self.open.values():
+            view.round = round
+            share = self.strategy.propose(view)
             if share is not None:
-                offers.append(bare.at(share))
+                offers.append(bare.at(share, Offer))
         return offers
 
-    def hear(self, answers: Iterable[Message]) -> None:
-        """Take note of the answers to an announcement or to offers."""
+    def hear_followers(self, answers: Iterable[Acceptance | Rejection]) -> None:
+        """The answers to its announcement."""
+        self.followed = any(type(answer) is Acceptance for answer in answers)
+
+    def hear_answers(self, answers: Iterable[Acceptance | Rejection]) -> None:
+        """The answers to its offers."""
         for answer in answers:
-            if type(answer) is Acceptance:
-                if answer.share is None:
-                    self.followers += 1
-                else:
-                    self._agree(answer.buyer, answer.share)
+            if type(answer) is Acceptance and answer.share is not None:
+                self._agree(answer.buyer, answer.share)
 
     def answer_counter(self, counter: Counter, round: int) -> Acceptance | Rejection:
-        if not self.strategy.respond(self._view(counter.buyer, round), counter.share):
+        view = self.open[counter.buyer][1]
+        view.round = round
+        if not self.strategy.respond(view, counter.share):
             return Rejection(counter.buyer)
         self._agree(counter.buyer, counter.share)
         return Acceptance(counter.buyer, counter.multiplier, counter.side_payment, counter.share)
@@ -149,18 +159,11 @@ class Vendor(mesa.Agent):
         self.agreed[buyer] = share
         del self.open[buyer]
 
-    def _view(self, buyer: int, round: int) -> VendorView:
-        bare, rule_share, patience = self.open[buyer]
-        deadline, random = self.rules.deadline, self.model.random
-        return VendorView(
-            self.names[buyer], bare.pie, rule_share, patience, round, deadline, random
-        )
-
     def _announce(
         self, epoch: float, discounts: np.ndarray, make_whole: np.ndarray
     ) -> list[Announcement]:
         """One message for everyone if it can be, since no buyer should see another's terms."""
-        self.announced_epoch, self.followers = epoch, 0
+        self.announced_epoch = epoch
         if len(discounts) == 1 and not make_whole.any():
             return [Announcement(EVERYONE, epoch, discounts.item(0))]
         size = self.market.size

@@ -33,8 +33,9 @@ def milp_cost(D, K, h, A, major, saving, epochs):
 def _milp_epoch(D, K, h, A, major, saving, T):
     H, buyers = D * h / 2, len(D)
     own = _own(K, H, T)
-    # Past this discount, its bill alone exceeds the cost of leaving every buyer at its own.
-    highest = _need(D, K, H, saving, own * T).max() + (A / (own * T)).sum() / D.sum()
+    # HiGHS is told the discount's range: past it, the bill alone outweighs every possible move.
+    lowest = _need(D, K, H, saving, own * T).max()
+    highest = lowest + (A / (own * T)).sum() / D.sum()
     most = np.maximum(own, equation_17(D, K, h, saving, T, highest + 1e-12))
     who = np.repeat(np.arange(buyers), (most - own + 1).astype(int))
     n = np.concatenate([np.arange(low, high + 1) for low, high in zip(own, most, strict=True)])
@@ -49,7 +50,7 @@ def _milp_epoch(D, K, h, A, major, saving, T):
         np.append(A[who] / (n * T), 1),
         constraints=[LinearConstraint(pick_one, 1, 1), LinearConstraint(satisfied, ub=0)],
         integrality=binary,
-        bounds=Bounds(0, np.where(binary, 1, np.inf)),
+        bounds=Bounds(np.where(binary, 0, lowest * D.sum()), np.where(binary, 1, np.inf)),
         options={"mip_rel_gap": 1e-9},
     )
     assert result.success, result.message

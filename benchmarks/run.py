@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from importlib.metadata import version
+from itertools import count, islice
 from pathlib import Path
 from statistics import median
 
@@ -81,8 +82,10 @@ class Bare(mesa.Model):
 
 def negotiations() -> Iterator[Row]:
     for buyers, rounds, calls, target in ((100_000, 3, 1, 3), (10, 7, 100, 10)):
-        ratios, times, deals = [], [], 0
-        for scenario in (population(buyers, seed) for seed in range(5)):
+        ratios, times = [], []
+        # Only populations that reach a deal: the others stop early, and would flatter us.
+        populations = (population(buyers, seed) for seed in count())
+        for scenario in islice(filter(lambda s: cresim.negotiate(s).joined, populations), 5):
 
             def bare(agents=buyers + 1) -> None:
                 model = Bare(agents)
@@ -91,8 +94,7 @@ def negotiations() -> Iterator[Row]:
 
             outcome = cresim.negotiate(scenario)
             # Rational buyers must reach the very saving that the solver priced.
-            assert math.isclose(outcome.net_saving, max(outcome.options[0][1], 0), rel_tol=1e-6)
-            deals += outcome.outcome == "cooperative"
+            assert math.isclose(outcome.net_saving, outcome.options[0][1], rel_tol=1e-6)
             del outcome
             ours, empty = side_by_side(
                 lambda s=scenario: cresim.negotiate(unsolved(s)), bare, rounds=rounds, calls=calls
@@ -100,8 +102,8 @@ def negotiations() -> Iterator[Row]:
             ratios.append(ours / empty)
             times.append(ours)
         work = (
-            f"A negotiation, {buyers:,} buyers ({median(times) * 1e3:,.1f} ms; {deals} of 5 "
-            "reach a deal), beside a bare Mesa model"
+            f"A negotiation, {buyers:,} buyers ({median(times) * 1e3:,.1f} ms), "
+            "beside a bare Mesa model"
         )
         yield _at_most(work, median(ratios), target, f" ({min(ratios):.1f} to {max(ratios):.1f})")
         if buyers > 10:
@@ -121,24 +123,23 @@ def offers() -> Iterator[Row]:
         mechanism.run()
         return mechanism
 
-    # The two curves meet at an even split in round 20.
-    scenario = population(1000).replace(
-        plan="joint",
-        behaviour="conceding",
-        vendor_strategy="conceding",
-        limit=0.5,
-        vendor_limit=0.5,
-    )
-    outcome, rival = cresim.negotiate(scenario), negmas_run()
-    assert outcome.rounds == 20
-    assert np.allclose(outcome.buyers.share.dropna(), rival.agreement[0] / 100, atol=0.1)
-    ours, theirs = side_by_side(
-        lambda: cresim.negotiate(unsolved(scenario)), negmas_run, rounds=7, calls=10
-    )
-    rate = outcome.transcript.message.isin(["offer", "counter"]).sum() / ours
-    ratio = rate / (len(rival.trace) / theirs)
-    work = f"Offers, 1,000 conceding buyers, 20 rounds ({rate:,.0f} a second), beside NegMAS"
-    yield work, f"{ratio:.0f} times as many", "50", ratio >= 50
+    # The two curves meet at an even split in round 20. On a daily calendar nearly all get offers.
+    settings = {"behaviour": "conceding", "vendor_strategy": "conceding", "plan": "joint"}
+    six_epochs = population(1000).replace(**settings, limit=0.5, vendor_limit=0.5)
+    for scenario in (six_epochs, six_epochs.replace(epochs="daily", major_setup=5000)):
+        outcome, rival = cresim.negotiate(scenario), negmas_run()
+        assert outcome.rounds == 20
+        assert np.allclose(outcome.buyers.share.dropna(), rival.agreement[0] / 100, atol=0.1)
+        ours, theirs = side_by_side(
+            lambda s=scenario: cresim.negotiate(unsolved(s)), negmas_run, rounds=9, calls=10
+        )
+        rate = outcome.transcript.message.isin(["offer", "counter"]).sum() / ours
+        ratio = rate / (len(rival.trace) / theirs)
+        work = (
+            f"Offers, 1,000 conceding buyers of whom {outcome.joined:,} bargain, 20 rounds "
+            f"({rate:,.0f} a second), beside NegMAS"
+        )
+        yield work, f"{ratio:.0f} times as many", "50", ratio >= 50
 
 
 SWEEP = """

@@ -4,7 +4,6 @@ import warnings
 import weakref
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import fields
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -69,7 +68,7 @@ class Sweep(Results):
 
 
 def _presentable(outcome: plain.Outcome) -> Outcome:
-    return Outcome(**{field.name: getattr(outcome, field.name) for field in fields(outcome)})
+    return Outcome(**vars(outcome))
 
 
 def _warn(notes: Iterable[str], stacklevel: int) -> None:

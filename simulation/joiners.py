@@ -154,7 +154,7 @@ def _lowest_powers(model: "NegotiationModel") -> np.ndarray:
             rule_with_power(model.case), terms, vendor.market.demand[who], 1
         )
         for index, share in zip(who, (at_full_power.amounts / terms.pies).tolist(), strict=True):
-            if model.buyers[index].offer:
+            if model.buyers[index].talks:
                 powers[index] = _lowest_power(model.buyers[index], share)
     return powers
 

@@ -11,8 +11,8 @@ import mesa
 import numpy as np
 
 from cresim.agents import Behaviour, plugins
-from cresim.agents.buyer import Buyer
-from cresim.agents.messages import EVERYONE, Enactment, Message
+from cresim.agents.buyer import Buyer, Rules
+from cresim.agents.messages import EVERYONE, Announcement, Enactment, Message, Withdrawal
 from cresim.agents.vendor import Vendor
 from cresim.scenarios import Scenario, load
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
@@ -52,7 +52,8 @@ class NegotiationModel(mesa.Model):
             self.seed,
         )
         costs = (market.demand.tolist(), market.order_cost.tolist(), market.holding_rate.tolist())
-        shared = (repeat(case.settings), repeat(self._new_behaviour))
+        rules = Rules(market.min_saving, market.power_of_two, case.settings.deadline)
+        shared = (repeat(rules), repeat(self._new_behaviour))
         self.buyers = list(map(Buyer, repeat(self), range(case.size), *costs, *shared))
         # Mesa 3.3 keeps every model alive through this class-level table.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
@@ -84,7 +85,7 @@ class NegotiationModel(mesa.Model):
     def _play_stackelberg(self) -> None:
         self.phase = "stackelberg"
         if announcements := self.vendor.lead():
-            self.vendor.hear(self._to_buyers(announcements))
+            self._announce(announcements)
             self._conclude(self.vendor.confirm_lead(), "stackelberg")
         self.fallback = self.ledger = self._update_costs()
         cooperative = self.case.settings.protocol == "cooperative"
@@ -92,7 +93,7 @@ class NegotiationModel(mesa.Model):
 
     def _open_terms(self) -> None:
         self.phase, self.round, self._silent_rounds = "terms", 0, 0
-        self.vendor.hear(self._to_buyers(self.vendor.open_terms()))
+        self._announce(self.vendor.open_terms())
 
     def _bargaining_goes_on(self) -> bool:
         in_time = self.round < self.case.settings.deadline
@@ -114,34 +115,42 @@ class NegotiationModel(mesa.Model):
             self.joined = 0
             self.running = self.vendor.has_terms_to_try()
 
+    def _announce(self, announcements: list[Announcement]) -> None:
+        """One for everyone, or one for each."""
+        self._record("vendor", announcements)
+        each = repeat(announcements[0]) if announcements[0].buyer == EVERYONE else announcements
+        answers = [
+            buyer.answer_terms(terms) for buyer, terms in zip(self.buyers, each, strict=False)
+        ]
+        self._record("buyer", answers)
+        self.vendor.hear_followers(answers)
+
     def _vendor_offers(self) -> bool:
-        offers = self.vendor.make_offers(self.round)
-        self.vendor.hear(self._to_buyers(offers))
+        buyers, round = self.buyers, self.round
+        offers = self.vendor.make_offers(round)
+        self._record("vendor", offers)
+        answers = [buyers[offer.buyer].answer_offer(offer, round) for offer in offers]
+        self._record("buyer", answers)
+        self.vendor.hear_answers(answers)
         return bool(offers)
 
     def _buyers_counter(self) -> bool:
-        turns = (self.buyers[index].counter(self.round) for index in self.vendor.open)
-        counters = [counter for counter in turns if counter]
+        buyers, vendor, round = self.buyers, self.vendor, self.round
+        counters = [counter for index in vendor.open if (counter := buyers[index].counter(round))]
         self._record("buyer", counters)
-        self._to_buyers([self.vendor.answer_counter(counter, self.round) for counter in counters])
+        answers = [vendor.answer_counter(counter, round) for counter in counters]
+        self._record("vendor", answers)
+        for answer in answers:
+            buyers[answer.buyer].hear_answer(answer)
         return bool(counters)
 
-    def _conclude(self, decision: Message, outcome: str) -> bool:
-        self._to_buyers([decision])
+    def _conclude(self, decision: Enactment | Withdrawal, outcome: str) -> bool:
+        self._record("vendor", [decision])
+        for buyer in self.buyers:
+            buyer.hear_decision(decision)
         if type(decision) is Enactment:
             self.enacted, self.epoch = outcome, decision.epoch
         return type(decision) is Enactment
-
-    def _to_buyers(self, messages: Sequence[Message]) -> list[Message]:
-        """Deliver the vendor's messages, and bring back the answers."""
-        self._record("vendor", messages)
-        buyers, round = self.buyers, self.round
-        if messages and (first := messages[0]).buyer == EVERYONE:
-            answers = [answer for buyer in buyers if (answer := buyer.receive(first, round))]
-        else:
-            answers = [answer for m in messages if (answer := buyers[m.buyer].receive(m, round))]
-        self._record("buyer", answers)
-        return answers
 
     def _record(self, sender: str, messages: Sequence[Message]) -> None:
         if messages:

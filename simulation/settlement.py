@@ -39,14 +39,13 @@ class Ledger:
 
 
 def read_ledger(market: Market, epoch: float | None, buyers: Sequence["Buyer"]) -> Ledger:
-    positions = chain.from_iterable(map(attrgetter("position"), buyers))
-    multipliers, discounts, payments, costs = np.fromiter(positions, float).reshape(-1, 4).T
+    books = map(attrgetter("multiplier", "discount", "side_payment", "cost", "cost_at_own"), buyers)
+    columns = np.fromiter(chain.from_iterable(books), float, 5 * len(buyers)).reshape(-1, 5).T
+    multipliers, discounts, payments, costs, staying = columns
     if epoch is None:
         vendor_cost = market.independent_cost
     else:
         vendor_cost = float(market.vendor_cost(epoch, discounts, multipliers) + payments.sum())
-    costs = costs - payments
-    staying = np.array([buyer.staying[3] for buyer in buyers])
     system_cost = vendor_cost + float(costs.sum())
     return Ledger(multipliers, discounts, payments, costs, staying, vendor_cost, system_cost)
 
@@ -63,15 +62,15 @@ def settle(model: "NegotiationModel") -> Outcome:
         if vendor.tried:
             pie[terms.offered] = terms.pies
             for index in terms.offered.tolist():
-                if offer := model.buyers[index].agreed or model.buyers[index].offer:
-                    share[index] = offer.share
+                if talks := model.buyers[index].talks:
+                    share[index] = talks.offer.share
     make_whole = terms.make_whole if deal else np.zeros(market.size)
 
-    inside = ledger.multipliers > 0
     discount = None
     if model.epoch is not None:
-        uniform = float(ledger.discounts.max())
-        discount = market.mean_discount(ledger.discounts, inside) if market.individual else uniform
+        discount = float(ledger.discounts.max())
+        if market.individual:
+            discount = market.mean_discount(ledger.discounts, ledger.multipliers > 0)
     return Outcome(
         scenario=model.case,
         seed=model.seed,

@@ -10,13 +10,15 @@ from cresim.solver.market import Market
 
 def convex_bound(market: Market, discount: float) -> tuple[float, float]:
     """The bound and its slope, at a discount above every buyer's least need."""
-    stretch = market.stretch(discount)
-    interval = stretch + market.cycle
-    value = market.total_demand * discount + (market.minor_setup / interval).sum()
-    if not stretch.all():
-        return float(value), -float("inf")
-    falls = market.minor_setup / ((interval + market.cycle) * stretch * market.holding_rate)
-    return float(value), market.total_demand - 2 * float(falls.sum())
+    value, slope = market.total_demand * discount, market.total_demand
+    for block in market.blocks():
+        stretch, cycle = market.stretch(discount, block), market.cycle[block]
+        interval, minor_setup = stretch + cycle, market.minor_setup[block]
+        value += float((minor_setup / interval).sum())
+        # A buyer just at its least need makes the bound fall vertically.
+        flatness = (interval + cycle) * stretch * market.holding_rate[block] + 1e-200
+        slope -= 2 * float((minor_setup / flatness).sum())
+    return value, slope
 
 
 def upper_limit(market: Market, budget: float, steps: int = 100) -> float | None:

@@ -26,7 +26,7 @@ class Sawtooth:
         self.entry = entry
         self.dispatch_cost = market.major_setup / epoch
         # Proposition 1. A selective vendor has only to satisfy someone.
-        self.lowest = float(entry.min() if market.selective else entry.max())
+        self.lowest: float = entry.item(entry.argmin() if market.selective else entry.argmax())
 
     @classmethod
     def of(cls, market: Market, epoch: float) -> "Sawtooth":
@@ -43,7 +43,7 @@ class Sawtooth:
         market, reach = self.market, within_reach(discount)
         multipliers = self.own
         if moves:
-            longest = market.stretch(reach) + market.cycle
+            longest = market.longest_intervals(reach)
             fitting = formulas.multiplier_within(longest, self.epoch, market.power_of_two)
             multipliers = np.maximum(fitting, self.own, out=fitting)
         if market.selective:
@@ -61,7 +61,7 @@ class Sawtooth:
 
     def count(self, low: Point, high: Point) -> float:
         """How many breakpoints lie between two points."""
-        return float((self.passed(high) - self.passed(low)).sum())
+        return float(np.add.reduce(self.passed(high) - self.passed(low)))
 
     def sweep(self, low: Point, high: Point) -> tuple[np.ndarray, np.ndarray]:
         """The discount and cost at `low` and at each distinct breakpoint up to `high`."""
@@ -116,5 +116,5 @@ class Sawtooth:
 
 def cheapest(discounts: np.ndarray, costs: np.ndarray) -> tuple[float, float]:
     """The lowest of these rising discounts that ties for the least cost, and its cost."""
-    index = (costs <= costs.min() * (1 + formulas.ROUNDING)).argmax()
+    index = (costs <= costs.item(costs.argmin()) * (1 + formulas.ROUNDING)).argmax()
     return discounts.item(index), costs.item(index)

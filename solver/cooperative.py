@@ -14,7 +14,8 @@ from cresim.solver.plans import Plan, Plans, individual_plans, tied_for_least
 
 # Below this many breakpoints, sorting them is quicker than narrowing the range further.
 SWEPT_AT_ONCE = 1000
-NEWTON_STEPS = 3
+NEWTON_STEPS = 2
+TRIMS = 2
 
 
 @once_per_market
@@ -39,7 +40,7 @@ def best_cooperative_plan(market: Market) -> Plan:
                 # No epoch can afford a higher discount, and so no longer order intervals.
                 budget = best - market.major_setup / max(market.epochs)
                 limit = upper_limit(market, budget, NEWTON_STEPS) or budget / market.total_demand
-                longest = market.stretch(within_reach(limit)) + market.cycle
+                longest = market.longest_intervals(within_reach(limit))
                 shortest = float(longest.min()) * (1 + ROUNDING)
             if shortest < epoch:
                 break
@@ -76,7 +77,12 @@ def optimum(tooth: Sawtooth, to_beat: float = math.inf) -> Point:
         return first
 
     candidates = [(first.discount, first.cost)]
-    ranges, work = [(first, tooth.at(limit))], 0.0
+    last = tooth.at(limit)
+    for _ in range(TRIMS if market.size > SWEPT_AT_ONCE and not market.selective else 0):
+        # Going left, the cost falls no faster than the discount's bill.
+        limit -= max(last.cost - best * (1 + ROUNDING), 0) / market.total_demand
+        last = tooth.at(limit) if limit > first.discount else first
+    ranges, work = [(first, last)], 0.0
     while ranges:
         low, high = ranges.pop()
         if tooth.least_cost_between(low, high) > best * (1 + ROUNDING) + ROUNDING * high.cost:
@@ -97,6 +103,8 @@ def optimum(tooth: Sawtooth, to_beat: float = math.inf) -> Point:
                 "units of the costs."
             )
     discount, _ = candidates[tied_for_least([cost for _, cost in candidates])[0]]
-    answer = first if discount == first.discount else tooth.at(discount)
+    if discount == first.discount:
+        return first
+    answer = tooth.at(discount)
     check_multiplier(answer.multipliers.max())
     return answer

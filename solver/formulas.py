@@ -35,13 +35,22 @@ def stock_cost(order_cost: Values, holding: Values, interval: Values) -> Values:
 
 def need(holding_rate: Values, cycle: Values, least_need: Values, interval: Values) -> Values:
     """The discount that meets the guarantee (eq. 22), arranged so that nothing cancels."""
-    return (interval - cycle) ** 2 / interval * holding_rate * 0.5 + least_need
+    excess = interval - cycle
+    return excess * excess / interval * holding_rate * 0.5 + least_need
 
 
 def stretch(holding_rate: Values, cycle: Values, least_need: Values, discount: Values) -> Values:
     """How far past its EOQ cycle a discount can take a buyer: the inverse of `need` (eq. 17)."""
-    spare = abs(discount - least_need) / holding_rate
-    return np.sqrt((spare + cycle + cycle) * spare) + spare
+    # In place, since fresh arrays of a million buyers cost more than the arithmetic.
+    spare = discount - least_need
+    np.abs(spare, out=spare)
+    spare /= holding_rate
+    root = spare + cycle
+    root += cycle
+    root *= spare
+    np.sqrt(root, out=root)
+    root += spare
+    return root
 
 
 def nearest_multiplier(cycle: Values, epoch: Values, power_of_two: bool, xp: Any = np) -> Values:
@@ -49,14 +58,16 @@ def nearest_multiplier(cycle: Values, epoch: Values, power_of_two: bool, xp: Any
     ratio = cycle * cycle * ((1 - ROUNDING) / (epoch * epoch))
     if power_of_two:
         exponent = xp.ceil(xp.log2(ratio * 0.5) * 0.5)
-        return 2.0 ** (exponent * (exponent > 0))
+        return 2 ** (exponent * (exponent > 0))
     return xp.floor(xp.sqrt(ratio + 0.25) + 0.5)
 
 
 def multiplier_within(interval: Values, epoch: Values, power_of_two: bool) -> Values:
     """The largest multiplier that fits an interval; below 1 if none does."""
     fitting = interval * ((1 + ROUNDING / 10) / epoch)
-    return np.ldexp(0.5, np.frexp(fitting)[1]) if power_of_two else np.floor(fitting)
+    if power_of_two:
+        return np.ldexp(0.5, np.frexp(fitting)[1])
+    return np.floor(fitting, out=fitting)
 
 
 def step_up(multiplier: Values, steps: Values, power_of_two: bool) -> Values:

@@ -10,6 +10,7 @@ from cresim.scenarios import InputError, Scenario, limits
 from cresim.solver import formulas
 from cresim.solver.formulas import Values
 
+BLOCK = 16_000
 Solve = TypeVar("Solve", bound=Callable[..., Any])
 
 
@@ -53,7 +54,9 @@ class Market:
         )
         self.total_demand = float(self.demand.sum())
         self.memo: dict[Any, Any] = {}
-        check_multiplier(float(self.joint_cycle.max()) / min(self.epochs))
+        longest = ((self.order_cost.max() + self.minor_setup.max()) / self.holding.min()) ** 0.5
+        if longest > limits.MULTIPLIER * min(self.epochs):  # a quick bound, which nearly all pass
+            check_multiplier(float(self.joint_cycle.max()) / min(self.epochs))
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Market":
@@ -100,8 +103,23 @@ class Market:
     def need(self, epoch: Values, multipliers: Values) -> np.ndarray:
         return formulas.need(self.holding_rate, self.cycle, self.least_need, multipliers * epoch)
 
-    def stretch(self, discount: Values) -> np.ndarray:
-        return formulas.stretch(self.holding_rate, self.cycle, self.least_need, discount)
+    def blocks(self) -> list[slice]:
+        """Runs of buyers short enough for a chain of operations to stay in the cache."""
+        return [slice(start, start + BLOCK) for start in range(0, self.size, BLOCK)]
+
+    def stretch(self, discount: float, block: slice) -> np.ndarray:
+        columns = self.holding_rate[block], self.cycle[block], self.least_need[block]
+        return formulas.stretch(*columns, discount)
+
+    def longest_intervals(self, discount: float) -> np.ndarray:
+        """The longest time between orders that a discount buys: eq. 17 before rounding down."""
+        if self.size <= BLOCK:
+            columns = self.holding_rate, self.cycle, self.least_need
+            return formulas.stretch(*columns, discount) + self.cycle
+        intervals = np.empty(self.size)
+        for block in self.blocks():
+            np.add(self.stretch(discount, block), self.cycle[block], out=intervals[block])
+        return intervals
 
     def stock_cost(self, epoch: Values, multipliers: Values) -> np.ndarray:
         return formulas.stock_cost(self.order_cost, self.holding, multipliers * epoch)
@@ -113,6 +131,9 @@ class Market:
     def vendor_cost(self, epoch: Values, discount: Values, multipliers: np.ndarray) -> Values:
         """Eq. 2, before side payments. A calendar that nobody follows costs nothing."""
         dispatches = self.major_setup / (epoch[:, 0] if multipliers.ndim == 2 else epoch)
+        if isinstance(discount, float) and not self.selective:  # the solver's inner loop
+            handling = np.add.reduce(self.minor_setup / multipliers) / epoch
+            return handling + self.total_demand * discount + dispatches
         if multipliers.all():
             return self.cost_inside(epoch, discount, multipliers).sum(-1) + dispatches
         inside = multipliers > 0

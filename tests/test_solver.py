@@ -64,7 +64,8 @@ def test_problem_p_equals_the_milp(case):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_large_market_equals_the_papers_search(seed):
+def test_a_large_market_equals_the_papers_search(seed, monkeypatch):
+    monkeypatch.setattr("cresim.solver.market.BLOCK", 500)
     rng = np.random.default_rng(seed)
     D, K, A = rng.uniform(1e6, 1e7, 60), rng.uniform(100, 900, 60), rng.uniform(0, 5000, 60)
     # Twenty copies of each buyer, with twenty times the major setup, cost twenty times as much.

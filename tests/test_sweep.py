@@ -32,7 +32,7 @@ POPULATION = {
     "holding_rate": [0.1, "20%"],
     "behaviour": {"rational": 3, "noisy": 1},
 }
-GENERATED = {"population": POPULATION, "set": {"major_setup": 200, "plan": "joint"}}
+GENERATED = {"population": POPULATION, "set": {"major_setup": 2000, "plan": "joint"}}
 
 
 def sweep(study, out=None):
