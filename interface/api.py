@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from cresim import scenarios
+from cresim.pages import fragment
 from cresim.saving import save_outcome
 from cresim.scenarios import InputWarning, Scenario, calibration
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
@@ -36,6 +37,9 @@ class Outcome(plain.Outcome):
     def __str__(self) -> str:
         return render(summary(self))
 
+    def _repr_html_(self) -> str:
+        return fragment(summary(self))
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `cresim run --json` prints."""
         return outcome_document(self)
@@ -50,6 +54,9 @@ class Sweep(Results):
 
     def __str__(self) -> str:
         return render(sweep_blocks(self))
+
+    def _repr_html_(self) -> str:
+        return fragment(sweep_blocks(self))
 
     @property
     def summary(self) -> pd.DataFrame:

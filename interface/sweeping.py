@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
+from cresim import pictures
 from cresim.output import tell
 from cresim.saving import table_bytes
 from cresim.scenarios.files import write_files
@@ -37,4 +38,6 @@ def complete(
         "effects": statistics.effects,
         "points": statistics.points,
     }
-    write_files({path / f"{name}.csv": table_bytes(table) for name, table in tables.items()})
+    files = pictures.as_files(pictures.of_sweep(results))
+    files |= {f"{name}.csv": table_bytes(table) for name, table in tables.items()}
+    write_files({path / name: content for name, content in files.items() if content}, study.sources)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
-from cresim.scenarios.epochs import parse_epochs
+from cresim.scenarios.epochs import exact_epoch_label, parse_epochs
 from cresim.scenarios.errors import Problems, quoted, suggestion
 from cresim.scenarios.numerals import Number, as_percent, parse_lone_number
 from cresim.scenarios.settings import ABOUT, CHOICES, COLUMN_OF, RATE, Kind, flag
@@ -70,3 +70,13 @@ def check_number(kind: Kind, value: Any) -> Any:
             f"(or {as_percent(number)} if that is meant)."
         )
     return int(number) if kind.whole else float(number)
+
+
+def flag_text(name: str, value: Any) -> str | None:
+    """The text that reads back as exactly this checked value; None if there is no such text."""
+    if isinstance(value, tuple):
+        return ",".join(map(exact_epoch_label, value))
+    if isinstance(value, float):
+        ambiguous = ABOUT[name].kind is RATE and value > 1
+        return as_percent(value) if ambiguous else repr(value).removesuffix(".0")
+    return str(value) if isinstance(value, int | str) else None

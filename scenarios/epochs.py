@@ -44,3 +44,8 @@ def epoch_label(epoch: float) -> str:
     """`1/26` where the epoch divides the year, and otherwise a decimal."""
     per_year = round(1 / epoch)
     return f"1/{per_year}" if per_year > 1 and 1 / per_year == epoch else f"{epoch:.6g}"
+
+
+def exact_epoch_label(epoch: float) -> str:
+    """The same, with every digit."""
+    return label if "/" in (label := epoch_label(epoch)) else repr(epoch)

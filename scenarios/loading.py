@@ -40,6 +40,9 @@ def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
         return source.replace(**options)
 
     given = check_settings(options)
+    as_flags: dict[str, Any] = {name: str(value) for name, value in reading.items()}
+    if "column" in reading:
+        as_flags["column"] = list(map("=".join, column_choices(reading["column"]).items()))
     if isinstance(source, Path) and source.suffix.lower() == ".toml":
         scenario = _from_toml(source, reading, given)
     else:
@@ -47,7 +50,9 @@ def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
         scenario = _from_table(read_table(source, how, wanted_buyers(how)), how, {}, given)
     if isinstance(source, Path):
         sources = (source.resolve(), *scenario.sources)
-        scenario = dataclasses.replace(scenario, name=str(source), sources=sources)
+        scenario = dataclasses.replace(
+            scenario, name=str(source), sources=sources, options=as_flags
+        )
     scenario = scenario.replace(**options)
     for name in REQUIRED:
         # A mapping by buyer may have left some without a value.

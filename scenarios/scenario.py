@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from cresim.scenarios import limits
-from cresim.scenarios.checks import check_settings
+from cresim.scenarios.checks import check_settings, flag_text
 from cresim.scenarios.errors import InputError, quoted
 from cresim.scenarios.settings import ABOUT, COLUMN_OF, COSTS_AND_CONTRACT, Settings
+
+FROM_FRAME, GENERATED = "DataFrame", "population"  # the names of scenarios with no file
 
 
 def gaps(column: np.ndarray) -> np.ndarray:
@@ -36,6 +38,8 @@ class Scenario:
     extras: Mapping[str, Sequence[str]] = field(default_factory=dict)  # other columns, as text
     notes: tuple[str, ...] = ()  # what the user should know about how it was read
     sources: tuple[Path, ...] = ()
+    # What was given beside the source, as the text of flags; None for what no flag can say.
+    options: Mapping[str, Any] = field(default_factory=dict)
     # The solver's work, shared by all copies with the same costs and contract.
     memo: dict[str, Any] = field(default_factory=dict)
 
@@ -86,15 +90,24 @@ class Scenario:
     def involves_chance(self) -> bool:
         return self.settings.estimate_error > 0 or "noisy" in self.values("behaviour").tolist()
 
+    @property
+    def repeatable(self) -> bool:
+        """Whether its name and options are enough for the command line to make it again."""
+        return self.name not in (FROM_FRAME, GENERATED) and None not in self.options.values()
+
     def replace(self, **given: Any) -> "Scenario":
         """A copy with other settings.
 
         A per-buyer value fills its column's empty cells, or replaces a column that has none.
         A mapping from buyer names to values changes those buyers alone.
         """
-        return self.with_checked(check_settings(given))
+        changes = check_settings(given)
+        if not changes:
+            return self
+        options = {**self.options, **{name: flag_text(name, v) for name, v in changes.items()}}
+        return self.with_checked(changes, options)
 
-    def with_checked(self, changes: Mapping[str, Any]) -> "Scenario":
+    def with_checked(self, changes: Mapping[str, Any], options: Any = None) -> "Scenario":
         """`replace`, for values that have been checked already."""
         if not changes:
             return self
@@ -115,6 +128,7 @@ class Scenario:
             settings=self.settings.model_copy(update=for_all),
             columns=columns,
             notes=tuple(notes),
+            options=options or self.options,
             memo=self.memo if COSTS_AND_CONTRACT.isdisjoint(changes) else {},
         )
 

@@ -82,6 +82,7 @@ def scenario_document(scenario: Scenario) -> dict[str, Any]:
                 for name, column in scenario.columns.items()
             },
             "extras": scenario.extras,
+            "options": scenario.options,
         },
     }
 
@@ -100,7 +101,9 @@ def scenario_from_document(document: dict[str, Any], path: Path) -> Scenario:
             columns[name] = column
         settings = settings_from_document(document, path)
         extras = {header: tuple(cells) for header, cells in stored["extras"].items()}
-        return Scenario(stored["name"], settings, names, columns, extras, sources=(path,))
+        return Scenario(
+            stored["name"], settings, names, columns, extras, (), (path,), dict(stored["options"])
+        )
 
 
 def read_document(path: Path) -> dict[str, Any]:

@@ -99,6 +99,7 @@ class Comparison:
                 "gini": trial.inequality,
                 "stable": trial.stable,
                 "joiners": [names[index] for index in trial.joined],
+                "joiners_gains": trial.gains[trial.joined].tolist(),
                 "overpaid": [names[index] for index in trial.overpaid],
             }
             for trial in self.trials

@@ -9,11 +9,28 @@ from cresim.scenarios import InputError, limits
 if TYPE_CHECKING:
     import pandas as pd
 
-_AMOUNTS = ("discount", "multiplier", "make_whole", "side_payment", "share", "pie")
-COLUMNS = {
-    **{"step": "int64", "round": "int64", "sender": "str", "buyer": "str", "message": "str"},
-    **dict.fromkeys(("epoch", *_AMOUNTS), "float64"),
-    "multiplier": "Int64",
+
+class Row(NamedTuple):
+    """One message. `buyer` is its other party, and None for a message to everyone."""
+
+    step: int
+    round: int
+    sender: str
+    buyer: str | None
+    message: str
+    epoch: float
+    discount: float | None
+    multiplier: int | None
+    make_whole: float | None
+    side_payment: float | None
+    share: float | None
+    pie: float | None
+
+
+_AMOUNTS = Row._fields[Row._fields.index("discount") :]
+COLUMNS = dict.fromkeys(Row._fields, "float64") | {
+    **dict.fromkeys(("sender", "buyer", "message"), "str"),
+    **{"step": "int64", "round": "int64", "multiplier": "Int64"},
 }
 
 
@@ -48,7 +65,7 @@ class Transcript:
             )
 
     def __iter__(self) -> Iterator[tuple[Any, ...]]:
-        """Rows in the order of COLUMNS. A message to everyone has no buyer."""
+        """The fields of each Row."""
         for step, round, sender, epoch, messages in self.mail:
             for message in messages:
                 buyer = None if message.buyer == EVERYONE else self.names[message.buyer]

@@ -40,10 +40,7 @@ class CostCurve:
 
 
 def trace_curve(market: Market, epoch: float, most: int | None = None) -> CostCurve:
-    """Up to the paper's limit, or the tight one if that is further.
-
-    With `most`, the curve stops earlier if it can, so as to list no more breakpoints than that.
-    """
+    """Up to the paper's limit, or the tight one if that is further; less far to keep to `most`."""
     if market.individual:
         raise InputError(
             "With individual discounts there is no one discount to trace the cost against. "

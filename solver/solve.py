@@ -51,9 +51,14 @@ def cooperative_by_epoch(scenario: Scenario) -> list[Plan]:
     return list(cooperative_plans(Market.of(scenario)))
 
 
-def cost_curve(scenario: Scenario, epoch: float | str | None = None) -> CostCurve:
-    """Every breakpoint of an epoch; by default of the epoch of Problem P's optimum."""
+def cost_curve(
+    scenario: Scenario, epoch: float | str | None = None, most: int | None = None
+) -> CostCurve:
+    """Every breakpoint of an epoch; by default of the epoch of Problem P's optimum.
+
+    With `most`, the curve ends nearer the optimum rather than list more breakpoints than that.
+    """
     if epoch is None:
         epoch = solve_cooperative(scenario).epoch
     market = Market.of(scenario.replace(epochs=[epoch]))
-    return trace_curve(market, market.epochs[0])
+    return trace_curve(market, market.epochs[0], most)

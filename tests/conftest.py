@@ -50,6 +50,19 @@ def cli(capsys, tmp_path, monkeypatch):
     return run
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI everything is installed, so a skip would hide a test that never ran."""
+    report = yield
+    if (
+        report.skipped
+        and os.environ.get("CRESIM_SKIP_NOTHING")
+        and "CRESIM_DATA" not in str(report.longrepr)
+    ):
+        report.outcome = "failed"
+    return report
+
+
 @pytest.fixture
 def public_data():
     folder = os.environ.get("CRESIM_DATA")

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
+from cresim import pictures
 from cresim.cli.options import Everyone, Json, Out, Source, read_scenario, with_flags
 from cresim.output import show, show_json, tell, tracked, warn
 from cresim.saving import save_folder, table_bytes
@@ -34,11 +35,13 @@ def splits(
     document = _splits_document(comparison) if json or out else None
     if out:
         table = comparison.table()
+        del table["joiners_gains"]  # gains.csv has them
         for name in ("joiners", "overpaid"):
             table[name] = ["; ".join(names) for names in table[name]]
         files = {
             "splits.csv": table_bytes(table),
             "gains.csv": table_bytes(comparison.buyer_table()),
+            **pictures.as_files(pictures.of_comparison(comparison)),
         }
         save_folder(out, "splits.json", document, files, comparison.scenario.sources)
         tell(f"Saved in {out}")
@@ -97,7 +100,11 @@ def joiners(
         }
     if out:
         names = {"buyers": "joiners.csv", "groups": "groups.csv"}
-        files = {names[name]: table_bytes(table) for name, table in tables.items()}
+        files = {
+            "groups.csv": None,
+            **{names[name]: table_bytes(table) for name, table in tables.items()},
+            "joiners.png": pictures.draw("who_joins", explained.outcome).png,
+        }
         save_folder(out, "joiners.json", document, files, scenario.sources)
         tell(f"Saved in {out}")
     if json:

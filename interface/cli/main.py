@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import cresim
-from cresim.cli import analysing, calibrating, negotiating, studying
+from cresim.cli import analysing, calibrating, negotiating, showing, studying
 from cresim.output import tell
 from cresim.scenarios import InputError
 
@@ -19,6 +19,8 @@ for command in (
     analysing.joiners,
     studying.sweep,
     calibrating.calibrate,
+    showing.report,
+    showing.app,
     negotiating.reproduce,
     negotiating.init,
 ):

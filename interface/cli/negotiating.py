@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from cresim import pictures
 from cresim.cli.options import READING, Everyone, Json, Out, Source, read_scenario, with_flags
 from cresim.cli.starter import starter_scenario
 from cresim.output import show, show_json, tell
@@ -77,7 +78,11 @@ def solve(
     traced = None if curve is None else cost_curve(scenario, curve)
     document = solution_document(scenario, traced)
     if out:
-        files = {name: csv_bytes(rows) for name, rows in solution_tables(document).items()}
+        files = {
+            "breakpoints.csv": None,
+            **{name: csv_bytes(rows) for name, rows in solution_tables(document).items()},
+            **pictures.as_files(pictures.of_scenario(scenario, traced.epoch if traced else None)),
+        }
         save_folder(out, "solution.json", document, files, scenario.sources)
         tell(f"Saved in {out}")
     if json:

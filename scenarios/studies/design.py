@@ -9,7 +9,7 @@ import numpy as np
 
 from cresim.scenarios import limits
 from cresim.scenarios.checks import check_number, check_value
-from cresim.scenarios.epochs import epoch_label
+from cresim.scenarios.epochs import exact_epoch_label
 from cresim.scenarios.settings import ABOUT, Kind
 from cresim.scenarios.stored import label
 from cresim.scenarios.studies.population import COUNT, between
@@ -29,7 +29,7 @@ def check_level(name: str, value: Any) -> Any:
 def cell(value: Any) -> Any:
     """A level as it stands in a table."""
     if isinstance(value, tuple):
-        return ",".join(map(epoch_label, value))
+        return ",".join(map(exact_epoch_label, value))
     return value if isinstance(value, int | float) else label(value)
 
 

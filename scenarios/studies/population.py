@@ -10,7 +10,7 @@ import numpy as np
 from cresim.scenarios import limits
 from cresim.scenarios.checks import check_number, check_value
 from cresim.scenarios.errors import listed, quoted, suggestion
-from cresim.scenarios.scenario import Scenario, numbered
+from cresim.scenarios.scenario import GENERATED, Scenario, numbered
 from cresim.scenarios.settings import ABOUT, WEIGHT, Kind, Settings
 
 COUNT = Kind(1, limits.BUYERS, f"a whole number from 1 to {limits.BUYERS:,}", whole=True)
@@ -27,6 +27,13 @@ class Distribution:
 
     shape: str
     parameters: tuple[Any, Any]
+
+    def __str__(self) -> str:
+        first, second = self.parameters
+        if self.shape == "choice":
+            return ", ".join(f"{a} (weight {b:g})" for a, b in zip(first, second, strict=True))
+        keys = _PARAMETERS[self.shape]
+        return f"{self.shape}, {keys[0]} {first:.12g} {keys[1]} {second:.12g}"
 
     def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
         first, second = self.parameters
@@ -81,4 +88,4 @@ class Population:
             rng = np.random.default_rng([seed, 3, zlib.crc32(name.encode())])
             drawn, kind = distribution.draw(rng, size), ABOUT[name].kind
             columns[name] = drawn.clip(kind.low, kind.high) if kind else drawn
-        return Scenario("population", self.settings, numbered(size), columns)
+        return Scenario(GENERATED, self.settings, numbered(size), columns)

@@ -7,6 +7,7 @@ from typing import Any
 from cresim.scenarios import limits
 from cresim.scenarios.errors import InputError
 from cresim.scenarios.files import check_input
+from cresim.scenarios.scenario import FROM_FRAME
 from cresim.scenarios.tables.delimited import read_delimited
 from cresim.scenarios.tables.grid import Wanted, layout
 from cresim.scenarios.tables.table import Reading, Table, cell_text
@@ -37,7 +38,7 @@ def _read_frame(frame: Any, wanted: Wanted) -> Table:
         raise InputError(
             f"A {type(frame).__name__} cannot be read. Give a file path or a pandas DataFrame."
         )
-    source = "DataFrame"
+    source = FROM_FRAME
     if len(frame) > wanted.most_rows:
         raise wanted.too_long(source)
     frame = frame.dropna(how="all")

@@ -27,7 +27,13 @@ from cresim.scenarios.studies.study import Study, study_document, study_from_doc
 from cresim.simulation.records import stamp
 from cresim.simulation.sweeps.batches import BUYER_COLUMNS, RUN_COLUMNS, Played, batch_size
 
-SUMMARY_FILES = ("summary.csv", "effects.csv", "points.csv", "curves.png", "heat-map.png")
+SUMMARY_FILES = (
+    "summary.csv",
+    "effects.csv",
+    "points.csv",
+    "sweep-curves.png",
+    "sweep-heat-map.png",
+)
 
 
 class Folder:
@@ -116,5 +122,6 @@ class Folder:
 def _comparable(study: Study) -> dict[str, Any]:
     document = json.loads(json_text(study_document(study)))
     document["vary"] = list(document["vary"].items())  # the order decides the run numbers
-    document.get("scenario", {}).pop("name", None)  # a path, which depends on where one stands
+    for how_it_was_read in ("name", "options"):  # a path depends on where one stands
+        document.get("scenario", {}).pop(how_it_was_read, None)
     return document

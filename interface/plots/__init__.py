@@ -1,0 +1,19 @@
+"""Matplotlib figures. Each takes an optional `ax`, and returns the axes that it drew on."""
+
+from cresim.plots.bargaining import offers
+from cresim.plots.outcomes import calendar, costs, who_joins
+from cresim.plots.solving import cost_curve
+from cresim.plots.splitting import bargaining_power, split_rules
+from cresim.plots.studying import sweep_curves, sweep_heat_map
+
+__all__ = [
+    "bargaining_power",
+    "calendar",
+    "cost_curve",
+    "costs",
+    "offers",
+    "split_rules",
+    "sweep_curves",
+    "sweep_heat_map",
+    "who_joins",
+]
