@@ -165,7 +165,7 @@ def test_uploads_good_bad_and_awkward(dashboard, cli):
         NAMES
     )
     dashboard.pick("Scenario", "yao-chiou-high-setup")
-    dashboard.expect(dashboard.table("Terms by buyer")).to_have_count(10)
+    dashboard.shows("718,209.76")
 
 
 def test_the_report_shows_its_figures_and_names_on_a_phone(page, cli):

@@ -22,9 +22,13 @@ from cresim.text.terms import setting_text, short_name
 
 PICKED = ("protocol", "plan", "participation", "split", "behaviour", "vendor_strategy")
 TYPED = ("major_setup", "minor_setup", "order_cost", "holding_rate", "min_gain", "seed")
+READING = ("column", "sheet")
 BY_BUYER = "as in the table"
 _LAYOUT = """
-.cresim-side { flex: 0 0 250px; } .cresim-main { flex: 1 1 420px; min-width: 0; }
+.cresim-side { flex: 0 0 250px; align-self: flex-start; }
+.cresim-side .v-text-field__details, .cresim-side .v-messages { display: none; }
+.v-alert .cresim { color: #222; }
+.cresim-main { flex: 1 1 420px; min-width: 0; }
 .cresim-main h2 { font-size: 1.2em; margin-top: 0.8em; }
 .cresim img { margin-right: 1em; max-width: 31rem; }
 """
@@ -64,6 +68,14 @@ def Page() -> None:
         set_refusal("")
         set_source(new)
 
+    def pick(name: str) -> None:
+        if name in listed:
+            # Costs typed for one table would be nonsense in another.
+            set_settings(
+                {key: value for key, value in settings.items() if key not in (*TYPED, *READING)}
+            )
+            switch(listed[name])
+
     def receive(file: dict[str, Any]) -> None:
         if file["content"] is None:
             megabytes = server.MOST_UPLOAD_BYTES // 10**6
@@ -79,21 +91,25 @@ def Page() -> None:
                 short_name(source) if isinstance(source, Scenario) else f"{source.name} (uploaded)"
             )
             names = list(dict.fromkeys([*listed, name]))
-            solara.Select("Scenario", names, name, lambda n: switch(listed.get(n, source)))
+            solara.Select("Scenario", names, name, pick)
             FileInput(most_bytes=server.MOST_UPLOAD_BYTES, event_upload=receive)
             known = outcome.scenario if isinstance(outcome, Outcome) else None
-            Controls(known, settings, set_settings)
+            Controls(known, settings, set_settings, READING if isinstance(source, Upload) else ())
         with solara.Column(classes=["cresim-main"]):
             if refusal or isinstance(outcome, InputError):
                 with solara.Error(icon=False):
                     Parts(f"Error: {refusal or outcome}".split("\n"))
+                Parts(["The fields beside this stand for the flags of the same names."])
             else:
                 Result(outcome)
 
 
 @solara.component
 def Controls(
-    scenario: Scenario | None, settings: dict[str, Any], set_settings: Callable[[Any], None]
+    scenario: Scenario | None,
+    settings: dict[str, Any],
+    set_settings: Callable[[Any], None],
+    reading: tuple[str, ...],
 ) -> None:
     """Each shows what the user set, or else what the scenario has."""
 
@@ -121,6 +137,8 @@ def Controls(
             "" if current(name) is None else setting_text(name, current(name))
         )
         solara.InputText(_title(name), shown, setter(name))
+    for name in reading:
+        solara.InputText(_title(name), settings.get(name, ""), setter(name))
 
 
 @solara.component

@@ -49,7 +49,9 @@ def legend(ax: Axes, handles: Any = None, columns: int = 3, drop: float = 4.2) -
     for text in box.get_texts():
         text.set(**as_text())
     for handle in box.legend_handles:
-        if isinstance(handle, PathCollection):  # the specks of a large population are too small here
+        if isinstance(
+            handle, PathCollection
+        ):  # the specks of a large population are too small here
             handle.set_sizes([36])
 
 
