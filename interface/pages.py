@@ -3,12 +3,19 @@
 from base64 import b64encode
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from cresim.pictures import Picture
 from cresim.text.blocks import Block, printable
 
-Part = Block | Picture
+
+class Command(NamedTuple):
+    """A command line, which must not be broken at the dashes of its flags."""
+
+    line: str
+
+
+Part = Block | Picture | Command
 
 
 @cache

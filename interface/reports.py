@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from cresim import pictures
-from cresim.pages import Part, page
+from cresim.pages import Command, Part, page
 from cresim.scenarios import InputError, Scenario
 from cresim.simulation.comparison import compare
 from cresim.simulation.outcome import Outcome
@@ -23,9 +23,8 @@ MOST_SETTINGS_DRAWN = 4
 def outcome_report(outcome: Outcome) -> str:
     scenario = outcome.scenario.replace(seed=outcome.seed)
     figures = pictures.of_outcome(outcome) | pictures.of_scenario(scenario, outcome.terms_epoch)
-    repeat = f"Reported by cresim {stamp()['version']}."
-    if scenario.repeatable:
-        repeat += f" To repeat the run: {repeat_command(outcome)}"
+    command = [Command(repeat_command(outcome))] if scenario.repeatable else []
+    settings = settings_grid(scenario.settings, scenario.columns)
     return page(
         f"Negotiation: {short_name(scenario)}",
         {
@@ -33,7 +32,7 @@ def outcome_report(outcome: Outcome) -> str:
             "Figures": list(figures.values()),
             "Other splits": _other_splits(outcome, scenario),
             "Each buyer's terms": [status_grid(outcome), terms_grid(outcome, MOST_BUYERS_LISTED)],
-            "To repeat it": [repeat, settings_grid(scenario.settings, scenario.columns)],
+            "To repeat it": [f"Reported by cresim {stamp()['version']}.", *command, settings],
         },
     )
 
@@ -81,7 +80,8 @@ def sweep_report(results: Results) -> str:
             "By setting": tables,
             "To repeat it": [
                 f"Reported by cresim {stamp()['version']}. The folder's sweep.json holds the whole "
-                "study, and cresim run FOLDER --run N repeats any one run.",
+                "study. This repeats any one run:",
+                Command("cresim run FOLDER --run N"),
                 Grid("The study", ["Key", "Value"], rows, ["Key", "Value"]),
                 settings_grid(study.buyers.settings, by_buyer, [*study.values, "seed"]),
             ],

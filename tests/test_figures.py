@@ -1,4 +1,5 @@
 import io
+import re
 import shlex
 import sys
 from html import unescape
@@ -146,7 +147,7 @@ def test_the_reports_command_repeats_the_run(cli):
     first = cli("run", Path("b b.csv"), flags, "--epochs 1/26,0.1234567 --json --out saved").json
     cli("report saved --out r.html")
     text = unescape(Path("r.html").read_text("utf-8"))
-    command = shlex.split(text.partition("To repeat the run: cresim ")[2].partition("</p>")[0])
+    command = shlex.split(re.sub("</?span>", "", re.search("<code>(.*)</code>", text)[1]))[1:]
     assert cli(*map(Path, command), "--json").json["buyers"] == first["buyers"]
 
 

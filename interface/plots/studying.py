@@ -77,9 +77,11 @@ def sweep_curves(
         curves = {"Mean over the other settings" if others else "Mean": rows}
 
     numeric = kind_of(setting) is not None
-    for (label, rows), (colour, marker) in zip(curves.items(), style.SERIES, strict=False):
+    for index, (label, rows) in enumerate(curves.items()):
+        colour, marker = style.SERIES[index]
+        aside = 0.08 * (index - (len(curves) - 1) / 2)  # keeps the intervals of categories apart
         rows = sorted(rows, key=lambda row: row["value"]) if numeric else rows
-        x = np.array([row["value"] for row in rows]) if numeric else np.arange(len(rows))
+        x = np.array([row["value"] for row in rows]) if numeric else np.arange(len(rows)) + aside
         mean, low, high = (
             np.array([row[measure + end] for row in rows], dtype=float)
             for end in ("", "_low", "_high")
@@ -95,7 +97,7 @@ def sweep_curves(
             ax.set_xscale("log")
         style.show_amounts(ax.xaxis)
     else:
-        ax.set_xticks(x, [_tick(row["value"]) for row in rows], **style.as_text())
+        ax.set_xticks(range(len(x)), [_tick(row["value"]) for row in rows], **style.as_text())
         ax.set_xlim(-0.5, len(x) - 0.5)
     ax.set_xlabel(_setting_label(setting))
     _label_measure(ax.yaxis, measure)

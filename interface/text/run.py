@@ -19,7 +19,7 @@ MEANING = {
     "rejected": "refused its offer, or the deadline passed",
     "no_surplus": "its move would cost it more than it saves the vendor",
     "no_move": "the plan leaves it at its own multiplier",
-    "fails_screen": "no longer cycle can pay on this epoch (Proposition 4)",
+    "fails_screen": "ordering less often cannot pay here (Proposition 4)",
     "follows": "the discount meets its guarantee",
     "outside": "the discount misses its guarantee, so it keeps its EOQ",
 }

@@ -7,18 +7,21 @@ from typing import Any
 
 from cresim.scenarios import Scenario
 from cresim.scenarios.checks import flag_text
-from cresim.scenarios.settings import ABOUT, Settings, flag
+from cresim.scenarios.settings import Settings, flag
 from cresim.scenarios.stored import label
 from cresim.simulation.outcome import STATUSES, Outcome
 from cresim.solver.market import Market
 from cresim.text.blocks import Grid, days, money, percent
-from cresim.text.run import foremost
+from cresim.text.run import LISTED_IN_FULL, foremost
 
 
 def terms_grid(outcome: Outcome, most: int) -> Grid:
     market, columns, size = Market.of(outcome.scenario), outcome.columns, outcome.scenario.size
     rows = []
-    for index in foremost(outcome, most):
+    shown = foremost(outcome, most)
+    if size > LISTED_IN_FULL:  # joiners first, or they would be lost in the crowd
+        shown.sort(key=columns["status"].item)
+    for index in shown:
         multiplier = columns["multiplier"][index]
         rows.append(
             [
@@ -47,10 +50,10 @@ def settings_grid(
     rows = []
     for name, value in settings:
         if name in varied or name in by_buyer:
-            rows.append([name, "varied" if name in varied else "by buyer", ABOUT[name].help])
+            rows.append([name, "varied" if name in varied else "by buyer"])
         elif value is not None:
-            rows.append([name, setting_text(name, value).replace(",", ", "), ABOUT[name].help])
-    headers = ["Setting", "Value", "Meaning"]
+            rows.append([name, setting_text(name, value).replace(",", ", ")])
+    headers = ["Setting", "Value"]
     return Grid("Settings", headers, rows, headers)
 
 
