@@ -1,8 +1,6 @@
 """The Python calls behind `import cresim`."""
 
-import warnings
 import weakref
-from collections.abc import Iterable
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
@@ -11,11 +9,12 @@ from typing import Any
 
 import pandas as pd
 
-from cresim import scenarios
 from cresim.pages import fragment
 from cresim.saving import save_outcome
-from cresim.scenarios import InputWarning, Scenario, calibration
+from cresim.scenarios import Scenario, calibration
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
+from cresim.scenarios.errors import warn_all
+from cresim.scenarios.loading import load_and_warn
 from cresim.scenarios.studies.loading import load_study
 from cresim.simulation import outcome as plain
 from cresim.simulation.comparison import compare
@@ -75,19 +74,8 @@ class Sweep(Results):
 
 
 def _presentable(outcome: plain.Outcome) -> Outcome:
+    """The simulation knows nothing of printing, so its outcome is copied into ours."""
     return Outcome(**vars(outcome))
-
-
-def _warn(notes: Iterable[str], stacklevel: int) -> None:
-    for note in notes:
-        warnings.warn(note, InputWarning, stacklevel=stacklevel + 1)
-
-
-def _load(source: Any, options: dict[str, Any]) -> Scenario:
-    scenario = scenarios.load(source, **options)
-    told = len(source.notes) if isinstance(source, Scenario) else 0
-    _warn(scenario.notes[told:], stacklevel=3)
-    return scenario
 
 
 def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
@@ -96,12 +84,12 @@ def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
     `options` are settings, which override the source, and the reading options `column`, `sheet`,
     `encoding` and `decimal`. Bad input raises InputError; what was left out is an InputWarning.
     """
-    return _load(source, options)
+    return load_and_warn(source, options)
 
 
 def negotiate(scenario: Any = DEFAULT_SCENARIO, **settings: Any) -> Outcome:
     """Play one negotiation. Takes a Scenario or anything that `load` does."""
-    return _presentable(with_error_cost(play(_load(scenario, settings)).outcome))
+    return _presentable(with_error_cost(play(load_and_warn(scenario, settings)).outcome))
 
 
 def load_outcome(folder: str | PathLike[str]) -> Outcome:
@@ -120,8 +108,8 @@ def compare_splits(
 
     The answer in words is in `attrs["answer"]`.
     """
-    comparison = compare(_load(scenario, settings), powers)
-    _warn(comparison.notes, stacklevel=2)
+    comparison = compare(load_and_warn(scenario, settings), powers)
+    warn_all(comparison.notes, stacklevel=2)
     frame = _frame(comparison.buyer_table() if per_buyer else comparison.table())
     frame.attrs["answer"] = verdict(comparison)
     return frame
@@ -135,7 +123,7 @@ def explain_joiners(
     **settings: Any,
 ) -> pd.DataFrame:
     """A row for each buyer, with why it joins or not; with `by`, a row for each group."""
-    loaded = _load(scenario, settings)
+    loaded = load_and_warn(scenario, settings)
     by = by and group_header(loaded, by)
     joiners = explain(loaded, replications)
     return _frame(joiners.groups(by) if by else explained_table(joiners))
@@ -149,7 +137,7 @@ def calibrate(
     `attrs` holds the window in `years` and the `assumption` made.
     """
     result = calibration.calibrate(orders, holding_rate, day_first, **reading)
-    _warn(result.notes, stacklevel=2)
+    warn_all(result.notes, stacklevel=2)
     frame = _frame(result.table)
     frame.attrs.update(years=result.years, assumption=calibration.ASSUMPTION)
     return frame
@@ -168,14 +156,14 @@ def sweep(
     Without `out`, the files last only as long as the object returned.
     """
     loaded = load_study(study)
-    _warn(loaded.notes, stacklevel=2)
+    warn_all(loaded.notes, stacklevel=2)
     with ExitStack() as cleanup:
         path = Path(cleanup.enter_context(TemporaryDirectory()) if out is None else out)
         results = Sweep(path, loaded)
         complete(results, jobs, scheduler, progress)
         weakref.finalize(results, cleanup.pop_all().close)
     if results.failed:
-        _warn([f"{results.failed:,} runs failed: see the error column of runs."], stacklevel=2)
+        warn_all([f"{results.failed:,} runs failed: see the error column of runs."], stacklevel=2)
     return results
 
 

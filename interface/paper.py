@@ -59,7 +59,7 @@ _TABLE_5 = "0.0775 0.0866 0.0447 0.1173 0.0346 0.0645 0.0293 0.0829 0.0258 0.038
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PaperFigure:
     table: str
     item: str
     computed: float
@@ -75,36 +75,38 @@ class Comparison:
         return self.printed is not None and f"{self.computed:.{self.decimals}f}" != self.printed
 
 
-def comparisons() -> Iterator[Comparison]:
+def paper_figures() -> Iterator[PaperFigure]:
     scenario = load("yao-chiou")
     curve = cost_curve(scenario, PAPER_EPOCH)
     for discount, cost, printed in zip(curve.discounts, curve.vendor_costs, _TABLE_2, strict=True):
         moves = " ".join(map(str, curve.multipliers_at(discount)))
-        yield Comparison("2", f"Z = {discount:.7f}, n = {moves}", float(cost), *printed)
-    yield Comparison("2", "upper limit of Z", curve.paper_limit or 0, "0.00295", _LAST_DIGIT)
+        yield PaperFigure("2", f"Z = {discount:.7f}, n = {moves}", float(cost), *printed)
+    yield PaperFigure("2", "upper limit of Z", curve.paper_limit or 0, "0.00295", _LAST_DIGIT)
 
     for plan, printed in zip(stackelberg_by_epoch(scenario), _TABLE_3A, strict=True):
         epoch = epoch_label(plan.epoch)
         if epoch in _TABLE_3A_DISCOUNTS:
-            yield Comparison("3a", f"{epoch}: discount", plan.discount, *_TABLE_3A_DISCOUNTS[epoch])
-        yield Comparison("3a", f"{epoch}: vendor", plan.vendor_cost, *printed)
+            yield PaperFigure(
+                "3a", f"{epoch}: discount", plan.discount, *_TABLE_3A_DISCOUNTS[epoch]
+            )
+        yield PaperFigure("3a", f"{epoch}: vendor", plan.vendor_cost, *printed)
     for plan, shown in zip(cooperative_by_epoch(scenario), _TABLE_3B, strict=True):
-        yield Comparison("3b", f"{epoch_label(plan.epoch)}: vendor", plan.vendor_cost, *shown)
+        yield PaperFigure("3b", f"{epoch_label(plan.epoch)}: vendor", plan.vendor_cost, *shown)
     per_year = 1 / solve_cooperative(scenario).epoch
-    yield Comparison("3b", "epochs a year at the optimum", per_year, "26", _WRONG_EPOCH)
+    yield PaperFigure("3b", "epochs a year at the optimum", per_year, "26", _WRONG_EPOCH)
 
     yield from _table_4()
     screens = zip(scenario.names, Market.of(scenario).screen, _TABLE_5.split(), strict=True)
     for name, screen, value in screens:
         outcome = "fails" if screen < PAPER_EPOCH else "passes"
-        yield Comparison("5", f"buyer {name} ({outcome} at 1/26)", float(screen), value)
+        yield PaperFigure("5", f"buyer {name} ({outcome} at 1/26)", float(screen), value)
 
 
-def _table_4() -> Iterator[Comparison]:
+def _table_4() -> Iterator[PaperFigure]:
     low, high = load("yao-chiou", epochs=PAPER_EPOCH), load("yao-chiou-high-setup")
     independent = solve_independent(high)
-    yield Comparison("4", "independent: vendor", independent.vendor_cost, "2972103")
-    yield Comparison("4", "independent: buyers", independent.buyers_cost, "313866")
+    yield PaperFigure("4", "independent: vendor", independent.vendor_cost, "2972103")
+    yield PaperFigure("4", "independent: buyers", independent.buyers_cost, "313866")
     system = []
     for name, solve, vendor, cut_off, buyers in (
         ("Stackelberg", solve_stackelberg, "1181454", _CUT_OFF, "241057"),
@@ -113,19 +115,19 @@ def _table_4() -> Iterator[Comparison]:
         kept, best = solve(low), solve(high)
         cost = float(Market.of(high).vendor_cost(kept.epoch, kept.discount, kept.multipliers))
         system.append(cost + kept.buyers_cost)
-        yield Comparison("4", f"{name}, old plan: vendor", cost, vendor, cut_off)
-        yield Comparison("4", f"{name}, old plan: buyers", kept.buyers_cost, buyers, _CUT_OFF)
+        yield PaperFigure("4", f"{name}, old plan: vendor", cost, vendor, cut_off)
+        yield PaperFigure("4", f"{name}, old plan: buyers", kept.buyers_cost, buyers, _CUT_OFF)
         note = (
             "The paper keeps its 1/26 plans at the new setup costs and does not optimise again. "
             f"The best epoch is then {epoch_label(best.epoch)}."
         )
-        yield Comparison("4", f"{name}, optimised: vendor", best.vendor_cost, vendor, note)
+        yield PaperFigure("4", f"{name}, optimised: vendor", best.vendor_cost, vendor, note)
     saving = system[0] - system[1]
-    yield Comparison("4", "old plans: net saving", saving, "141940", _CUT_OFF)
-    yield Comparison("4", "old plans: each side's half", saving / 2, "70970", _CUT_OFF)
+    yield PaperFigure("4", "old plans: net saving", saving, "141940", _CUT_OFF)
+    yield PaperFigure("4", "old plans: each side's half", saving / 2, "70970", _CUT_OFF)
 
 
-def comparison_blocks(rows: list[Comparison]) -> list[Block]:
+def paper_blocks(rows: list[PaperFigure]) -> list[Block]:
     compared = [row for row in rows if row.printed is not None]
     differing = sum(row.differs for row in rows)
     blocks: list[Block] = [

@@ -9,8 +9,9 @@ from cresim.simulation.comparison import compare
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.records import stamp
 from cresim.simulation.sweeps.results import Results
+from cresim.text.answer import answer
 from cresim.text.blocks import Grid
-from cresim.text.run import answer, cost_grid, status_grid
+from cresim.text.run import cost_grid, status_grid
 from cresim.text.splits import rule_grid, verdict
 from cresim.text.sweep import sweep_answer, sweep_grids
 from cresim.text.terms import repeat_command, setting_text, settings_grid, short_name, terms_grid

@@ -1,5 +1,6 @@
 """How bad input is reported."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -12,6 +13,12 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that was used, in a way the user should know about."""
+
+
+def warn_all(notes: Iterable[str], stacklevel: int) -> None:
+    """`stacklevel` counts from the caller, as in `warnings.warn`."""
+    for note in notes:
+        warnings.warn(note, InputWarning, stacklevel=stacklevel + 1)
 
 
 class Problems:

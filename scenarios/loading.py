@@ -8,7 +8,7 @@ from typing import Any
 from cresim.scenarios.builtin import BUILT_IN, DEFAULT_SCENARIO, built_in
 from cresim.scenarios.buyer_table import to_scenario, wanted_buyers
 from cresim.scenarios.checks import check_settings
-from cresim.scenarios.errors import InputError, listed, quoted
+from cresim.scenarios.errors import InputError, listed, quoted, warn_all
 from cresim.scenarios.scenario import Scenario, gaps
 from cresim.scenarios.settings import DEFAULTS, REQUIRED
 from cresim.scenarios.stored import RESULT_FILE, SWEEP_FILE, read_document, scenario_from_document
@@ -58,6 +58,14 @@ def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
         # A mapping by buyer may have left some without a value.
         if isinstance(given.get(name), dict) and gaps(scenario.values(name)).any():
             raise InputError(f"{name}: some buyers have no value. Give one for each.")
+    return scenario
+
+
+def load_and_warn(source: Any, options: dict[str, Any]) -> Scenario:
+    """`load` for a public function: each new note is a warning to that function's caller."""
+    scenario = load(source, **options) if options or not isinstance(source, Scenario) else source
+    told = len(source.notes) if isinstance(source, Scenario) else 0
+    warn_all(scenario.notes[told:], stacklevel=3)
     return scenario
 
 

@@ -14,8 +14,8 @@ from cresim.agents import Behaviour, plugins
 from cresim.agents.buyer import Buyer, Rules
 from cresim.agents.messages import EVERYONE, Announcement, Enactment, Message, Withdrawal
 from cresim.agents.vendor import Vendor
-from cresim.scenarios import Scenario, load
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
+from cresim.scenarios.loading import load_and_warn
 from cresim.simulation.estimates import believed_market
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.settlement import Ledger, read_ledger, settle
@@ -36,8 +36,7 @@ class NegotiationModel(mesa.Model):
         self, scenario: Any = DEFAULT_SCENARIO, *, rng: Any = None, **settings: Any
     ) -> None:
         # Mesa 3.5 has a `scenario` of its own, so ours is `case`.
-        case = scenario if isinstance(scenario, Scenario) and not settings else None
-        self.case = case = case or load(scenario, **settings)
+        self.case = case = load_and_warn(scenario, settings)
         self.seed = _choose_seed(rng, case.settings.seed)
         super().__init__(rng=self.seed)
 

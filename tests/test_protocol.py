@@ -8,7 +8,7 @@ import numpy as np
 import oracle
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import CONTRACTS, Case, cases
 from pytest import approx
@@ -166,6 +166,21 @@ def test_batch_run_reports_the_last_step_of_differing_replications():
     assert costs == approx([188_904.87 - 6146.15, 188_904.87], abs=0.02)
     # Forty equal counts would have a chance below 1e-12.
     assert runs(behaviour="noisy", buyer_power=0.3).joined.nunique() > 1
+
+
+def test_the_model_passes_on_warnings_about_its_input():
+    with pytest.warns(cresim.InputWarning, match="replaces column order_cost"):
+        NegotiationModel("yao-chiou", order_cost=5)
+
+
+@settings(max_examples=40)
+@given(cases(CONTRACTS), PLANS)
+def test_the_analyses_follow_every_contract_variant(case, plan):
+    expected = oracle.negotiation(case, plan, 0.3)
+    assert cresim.explain_joiners(case.load(plan=plan)).status.tolist() == expected.statuses
+    splits = cresim.compare_splits(case.load(plan=plan), powers=0.3)
+    assert splits.net_saving.tolist() == money([expected.net] * 5)
+    assert splits.vendor_gain[0] == money(0.7 * expected.net)
 
 
 def test_a_finished_model_is_freed():

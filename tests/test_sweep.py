@@ -68,6 +68,7 @@ def test_replications_differ_and_any_run_repeats_alone(cli):
         results.runs.seed[deal],
     )
     assert alone["transcript"][-1]["message"] == "enactment"
+    assert not results.scenario(0).repeatable
     assert cli("run o --run 8").status == cli("run o").status == 2
 
 

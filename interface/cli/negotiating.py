@@ -10,7 +10,7 @@ from cresim import pictures
 from cresim.cli.options import READING, Everyone, Json, Out, Source, read_scenario, with_flags
 from cresim.cli.starter import starter_scenario
 from cresim.output import show, show_json, tell
-from cresim.paper import comparison_blocks, comparisons
+from cresim.paper import paper_blocks, paper_figures
 from cresim.saving import save_folder, save_outcome
 from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
@@ -93,7 +93,7 @@ def solve(
 
 def reproduce(json: Json = False, out: Out = None) -> None:
     """Set the paper's Tables 2 to 5 beside the same figures computed here."""
-    rows = list(comparisons())
+    rows = list(paper_figures())
     records = [asdict(row) | {"differs": row.differs} for row in rows]
     document = {**stamp(), "figures": records}
     if out:
@@ -103,7 +103,7 @@ def reproduce(json: Json = False, out: Out = None) -> None:
     if json:
         show_json(document)
     else:
-        show(comparison_blocks(rows))
+        show(paper_blocks(rows))
 
 
 def init(

@@ -17,7 +17,7 @@ from cresim.scenarios.settings import CHOICES
 from cresim.scenarios.stored import label
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.playing import play, with_error_cost
-from cresim.text.run import answer
+from cresim.text.answer import answer
 from cresim.text.terms import setting_text, short_name
 
 PICKED = ("protocol", "plan", "participation", "split", "behaviour", "vendor_strategy")

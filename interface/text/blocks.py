@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from cresim.scenarios.epochs import epoch_label
 
 NOTHING = "-"
-DAYS_A_YEAR = 365
+DAYS_A_YEAR = 365  # for showing intervals, so that the daily epoch is one day
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from cresim.scenarios.epochs import epoch_label
 from cresim.simulation.comparison import rule_with_power
 from cresim.simulation.joiners import Joiners
 from cresim.simulation.records import as_records
+from cresim.text.answer import named
 from cresim.text.blocks import Block, Grid, count, figure, money, percent
 from cresim.text.run import (
     LISTED_IN_FULL,
@@ -16,7 +17,6 @@ from cresim.text.run import (
     MEANING,
     estimates_note,
     foremost,
-    named,
     status_grid,
 )
 

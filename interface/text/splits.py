@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from cresim.simulation.comparison import Comparison, Trial
+from cresim.text.answer import named
 from cresim.text.blocks import NOTHING, Block, Grid, count, figure, money
-from cresim.text.run import LISTED_OF_MANY, named
+from cresim.text.run import LISTED_OF_MANY
 
 _HEADERS = ["Joined", "Net saving", "Vendor gain", "Buyers' gain", "Gini", "Stable"]
 

@@ -1,1 +1,1 @@
-"""Finds the header and the cells of a table, however it was saved. Knows nothing of buyers."""
+"""Finds the header and the cells of a table, however it was saved."""

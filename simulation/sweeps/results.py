@@ -1,5 +1,6 @@
 """A finished sweep, read from its folder."""
 
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -23,7 +24,8 @@ def run_scenario(study: Study, run: int) -> Scenario:
     if not 0 <= run < study.runs:
         raise InputError(f"run (--run): there is no run {run}. Give 0 to {study.runs - 1:,}.")
     _, replication, point = run_of(study, int(run))
-    return scenario_of(study.buyers, replication_seed(study.seed, replication), point, {})
+    scenario = scenario_of(study.buyers, replication_seed(study.seed, replication), point, {})
+    return replace(scenario, options={"run": None})  # its name and flags alone would not make it
 
 
 class Results:
