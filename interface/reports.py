@@ -24,7 +24,9 @@ MOST_SETTINGS_DRAWN = 4
 def outcome_report(outcome: Outcome) -> str:
     scenario = outcome.scenario.replace(seed=outcome.seed)
     figures = pictures.of_outcome(outcome) | pictures.of_scenario(scenario, outcome.terms_epoch)
-    command = [Command(repeat_command(outcome))] if scenario.repeatable else []
+    command: list[Part] = [Command(repeat_command(outcome))]
+    if not scenario.repeatable:
+        command = ["A folder saved with --out holds the buyers too:", Command("cresim run FOLDER")]
     settings = settings_grid(scenario.settings, scenario.columns)
     return page(
         f"Negotiation: {short_name(scenario)}",

@@ -8,7 +8,7 @@ from typing import Any
 from cresim import pictures
 from cresim.scenarios import InputError
 from cresim.scenarios.files import csv_bytes, json_text, write_files
-from cresim.scenarios.stored import RESULT_FILE
+from cresim.scenarios.stored import RESULT_FILE, SWEEP_FILE
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.records import TRANSCRIPT_FILE, outcome_document
 from cresim.simulation.transcript import COLUMNS
@@ -44,6 +44,8 @@ def table_bytes(columns: Mapping[str, Iterable[Any]]) -> bytes:
 
 
 def save_outcome(outcome: Outcome, folder: Path) -> None:
+    if (folder / SWEEP_FILE).exists():
+        raise InputError(f"{folder} holds a sweep. Give another --out for a single run.")
     files = {
         "buyers.csv": table_bytes(outcome.buyer_columns()),
         TRANSCRIPT_FILE: csv_bytes(chain([list(COLUMNS)], outcome.messages)),

@@ -88,7 +88,10 @@ class Scenario:
 
     @property
     def involves_chance(self) -> bool:
-        return self.settings.estimate_error > 0 or "noisy" in self.values("behaviour").tolist()
+        """A user's own class is taken to draw at random."""
+        players = [self.settings.vendor_strategy, *self.values("behaviour").tolist()]
+        drawing = any(player == "noisy" or not isinstance(player, str) for player in players)
+        return drawing or self.settings.estimate_error > 0
 
     @property
     def repeatable(self) -> bool:

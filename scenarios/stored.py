@@ -124,6 +124,8 @@ def intact(path: Path) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except FileNotFoundError:
+        raise InputError(f"{path} is missing. Restore it, or save the result again.") from None
     except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
         raise InputError(
             f"{path} is damaged, or was not saved by cresim with --out "

@@ -132,6 +132,15 @@ def test_power_moves_the_payments_and_reset_keeps_it(dashboard):
         dashboard.shows("Step through the messages")
 
 
+def test_a_power_between_the_sliders_notches_is_kept(page, address, playwright):
+    with serving("yao-chiou", "--buyer-power", "0.33") as other:
+        page.goto(other)
+        board = Dashboard(page, playwright.expect)
+        board.press("Step")
+        board.shows("Step 1:")
+        board.shows("the vendor gains 4,117.92")  # 0.67 of 6,146.15
+
+
 def test_playing_comparing_and_downloading(dashboard):
     dashboard.pick("Behaviour", "conceding")
     dashboard.shows("No agreement")

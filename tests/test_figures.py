@@ -107,6 +107,15 @@ def test_a_sweep():
     assert "<table>" in results._repr_html_()
 
 
+def test_close_values_stay_apart_and_rounding_noise_is_flat():
+    vary = {"buyer_power": [0.1, 0.3, 0.5], "major_setup": [200, 200.1, 200.4]}
+    results = cresim.sweep({"scenario": "yao-chiou", "vary": vary}, jobs=1, progress=False)
+    ax = drawn(plots.sweep_curves, results, setting="buyer_power")
+    assert series(ax, "major_setup 200.1")[:, 1] == approx([6146.15] * 3, abs=0.005)
+    image = drawn(plots.sweep_heat_map, results).images[0]
+    assert len(np.unique(image.to_rgba(image.get_array()).reshape(-1, 4), axis=0)) == 1
+
+
 @pytest.mark.parametrize("copies", [1, 2500])
 def test_awkward_names_and_large_populations_break_no_figure(copies):
     names = ["<script>alert(1)</script>", "$x^$", "北京", "_a\\b\n"]
@@ -166,14 +175,15 @@ def test_commands_save_their_figures_and_drop_stale_ones(cli):
     def figures():
         return {path.stem for path in Path("o").glob("*.png")}
 
-    cresim.sweep(STUDY, "o", jobs=1, progress=False)
-    assert cli("report o --out r.html").status == 0
+    cresim.sweep(STUDY, "s", jobs=1, progress=False)
+    assert len(list(Path("s").glob("sweep-*.png"))) == 2
+    assert (cli("report s --out r.html").status, cli("run --out s").status) == (0, 2)
     assert Path("r.html").read_text("utf-8").count("<img") == 5
     for command in ("run", "solve", "splits --powers 0.5", "joiners"):
         cli(command, "--out o")
     assert figures() == {
         *("costs", "who-joins", "offers", "calendar", "cost-curve", "joiners"),
-        *("bargaining-power", "split-rules", "sweep-curves", "sweep-heat-map"),
+        *("bargaining-power", "split-rules"),
     }
     cli("run --protocol stackelberg --out o")
     assert "offers" not in figures()

@@ -109,6 +109,23 @@ def test_a_sample_fills_every_stratum_and_finds_what_matters(design):
     assert results.summary.vendor_gain_low[0] < 6146.15 / 2 < results.summary.vendor_gain_high[0]
 
 
+def test_a_sample_weighs_whole_numbers_alike_and_one_population_gives_no_interval():
+    vary = {"deadline": {"from": 1, "to": 4}}
+    results = sweep(GENERATED | {"design": "latin-hypercube", "samples": 40, "vary": vary})
+    assert results.runs.deadline.value_counts().tolist() == [10] * 4
+    assert results.summary.net_saving_low.isna().all()
+
+
+def test_a_reordered_or_missing_table_is_refused(tmp_path):
+    sweep(NOISY.replace("seed = 1", "keep_buyers = true"), tmp_path)
+    header, *rows = (tmp_path / "runs.csv").read_text().splitlines()
+    (tmp_path / "runs.csv").write_text("\n".join([header, *reversed(rows)]))
+    (tmp_path / "buyers.csv").unlink()
+    for table, words in (("summary", "Sort the file by run"), ("buyers", "is missing")):
+        with pytest.raises(cresim.InputError, match=words):
+            getattr(cresim.load_sweep(tmp_path), table)
+
+
 def test_the_summary_equals_the_textbook_statistics(monkeypatch):
     monkeypatch.setattr(summary, "ROWS_AT_ONCE", 40)
     results = sweep(NOISY)
@@ -200,6 +217,7 @@ def test_a_changed_study_or_input_is_refused(cli):
         ("steps = 3", "steps = 1_000_000_000_000", "steps"),
         ("= 12", "= 9_000_000", "the limit is 10,000,000"),
         ("= 12", "= 0", "replications"),
+        ("seed = 1", "buyers = 'b.csv'", "a scenario, not a study"),
         ("seed = 1", "samples = 8", "a grid has none"),
         ("seed = 1", "plan = 'joint'", "under [set]"),
         ('behaviour = "noisy"', "buyer_power = 1", "under [vary] too"),

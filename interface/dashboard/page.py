@@ -13,7 +13,7 @@ from cresim.pages import stylesheet
 from cresim.reports import outcome_report
 from cresim.scenarios import InputError, Scenario, load
 from cresim.scenarios.builtin import BUILT_IN
-from cresim.scenarios.settings import CHOICES
+from cresim.scenarios.settings import CHOICES, DEFAULTS
 from cresim.scenarios.stored import label
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.playing import play, with_error_cost
@@ -23,6 +23,7 @@ from cresim.text.terms import setting_text, short_name
 PICKED = ("protocol", "plan", "participation", "split", "behaviour", "vendor_strategy")
 TYPED = ("major_setup", "minor_setup", "order_cost", "holding_rate", "min_gain", "seed")
 READING = ("column", "sheet")
+POWER_STEP = 0.05
 BY_BUYER = "as in the table"
 _LAYOUT = """
 .cresim-side { flex: 0 0 250px; align-self: flex-start; }
@@ -65,15 +66,14 @@ def Page() -> None:
     outcome = solara.use_memo(lambda: _played(source, settings), [source, settings])
 
     def switch(new: Scenario | Upload) -> None:
+        # A listed scenario brings its own costs. An upload seldom does, so it keeps those typed.
+        stale = (*TYPED, *READING) if isinstance(new, Scenario) else ()
+        set_settings({key: value for key, value in settings.items() if key not in stale})
         set_refusal("")
         set_source(new)
 
     def pick(name: str) -> None:
         if name in listed:
-            # Costs typed for one table would be nonsense in another.
-            set_settings(
-                {key: value for key, value in settings.items() if key not in (*TYPED, *READING)}
-            )
             switch(listed[name])
 
     def receive(file: dict[str, Any]) -> None:
@@ -93,7 +93,7 @@ def Page() -> None:
             names = list(dict.fromkeys([*listed, name]))
             solara.Select("Scenario", names, name, pick)
             FileInput(most_bytes=server.MOST_UPLOAD_BYTES, event_upload=receive)
-            known = outcome.scenario if isinstance(outcome, Outcome) else None
+            known = outcome.scenario if isinstance(outcome, Outcome) else listed.get(name)
             Controls(known, settings, set_settings, READING if isinstance(source, Upload) else ())
         with solara.Column(classes=["cresim-main"]):
             if refusal or isinstance(outcome, InputError):
@@ -125,9 +125,15 @@ def Controls(
             else getattr(scenario.settings, name)
         )
 
-    power = settings.get("buyer_power", (scenario or server.opening).settings.buyer_power)
+    power = settings.get("buyer_power", (scenario.settings if scenario else DEFAULTS).buyer_power)
     solara.Text(f"Buyers' bargaining power: {power:g}")
-    solara.SliderFloat("", power, 0, 1, 0.05, setter("buyer_power"), thumb_label=False)
+    notch = round(round(power / POWER_STEP) * POWER_STEP, 2)
+
+    def slide(value: float) -> None:
+        if abs(value - notch) > POWER_STEP / 2:  # settling on the nearest notch is not a move
+            setter("buyer_power")(value)
+
+    solara.SliderFloat("", notch, 0, 1, POWER_STEP, slide, thumb_label=False)
     for name in PICKED:
         options = [*CHOICES[name], *[BY_BUYER] * (name == "behaviour")]
         value = settings.get(name) or label(current(name) or (BY_BUYER if scenario else options[0]))

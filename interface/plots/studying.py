@@ -37,10 +37,23 @@ def _label_measure(axis: Any, measure: str) -> None:
     (style.show_percent if rate else style.show_amounts)(axis)
 
 
-def _tick(value: Any) -> str:
-    return (
-        style.name_label(value, 0) if isinstance(value, str) else style.short(float(f"{value:.3g}"))
-    )
+def _ticks(values: list[Any]) -> list[str]:
+    """With as few digits as keep them apart."""
+    if isinstance(values[0], str):
+        rows = {value: row for row, value in enumerate(dict.fromkeys(values))}
+        labels = {value: style.name_label(value, row) for value, row in rows.items()}
+        apart = len(set(labels.values())) == len(labels)
+        return [labels[value] if apart else value for value in values]
+    for digits in range(3, 18):
+        rounded = [float(f"{value:.{digits}g}") for value in values]
+        if len(set(rounded)) == len(set(values)):
+            break
+    return [style.short(value) if digits <= 6 else repr(value) for value in rounded]
+
+
+def _without_noise(values: Any) -> np.ndarray:
+    """Or figures that differ by rounding error alone would fill the whole scale."""
+    return np.array(values, dtype=float).round(6)
 
 
 def _by_detail(sweep: Results) -> list[str]:
@@ -69,9 +82,9 @@ def sweep_curves(
         and len(study.values[others[0]]) <= len(style.SERIES)
     ):
         curves: dict[str, list[dict[str, Any]]] = {}
-        for row in as_records(statistics.points):
-            label = f"{others[0]} {_tick(row[others[0]])}"
-            curves.setdefault(label, []).append({**row, "value": row[setting]})
+        ticks = _ticks(statistics.points[others[0]])
+        for tick, row in zip(ticks, as_records(statistics.points), strict=True):
+            curves.setdefault(f"{others[0]} {tick}", []).append({**row, "value": row[setting]})
     else:
         rows = [row for row in as_records(statistics.means) if row["setting"] == setting]
         curves = {"Mean over the other settings" if others else "Mean": rows}
@@ -83,8 +96,7 @@ def sweep_curves(
         rows = sorted(rows, key=lambda row: row["value"]) if numeric else rows
         x = np.array([row["value"] for row in rows]) if numeric else np.arange(len(rows)) + aside
         mean, low, high = (
-            np.array([row[measure + end] for row in rows], dtype=float)
-            for end in ("", "_low", "_high")
+            _without_noise([row[measure + end] for row in rows]) for end in ("", "_low", "_high")
         )
         look: Any = {"color": colour, "marker": marker, "markersize": 4, "label": label}
         ax.plot(x, mean, linestyle="-" if numeric else "none", **look)
@@ -97,7 +109,7 @@ def sweep_curves(
             ax.set_xscale("log")
         style.show_amounts(ax.xaxis)
     else:
-        ax.set_xticks(range(len(x)), [_tick(row["value"]) for row in rows], **style.as_text())
+        ax.set_xticks(range(len(x)), _ticks([row["value"] for row in rows]), **style.as_text())
         ax.set_xlim(-0.5, len(x) - 0.5)
     ax.set_xlabel(_setting_label(setting))
     _label_measure(ax.yaxis, measure)
@@ -128,11 +140,12 @@ def sweep_heat_map(
     total, count = np.zeros((2, len(rows), len(columns)))
     np.add.at(total, (up, across), np.nan_to_num(means))
     np.add.at(count, (up, across), ~np.isnan(means))
-    cells = total / np.where(count, count, np.nan)
+    cells = _without_noise(total / np.where(count, count, np.nan))
     image = ax.imshow(cells, cmap="cividis", origin="lower", aspect="auto", interpolation="nearest")
+    image.set_clim(min(0, np.nan_to_num(cells).min()), max(np.nan_to_num(cells).max(), 0.01))
     for axis, name, values in ((ax.xaxis, x, columns), (ax.yaxis, y, rows)):
         places = range(0, len(values), -(-len(values) // MOST_TICKS))
-        axis.set_ticks(places, [_tick(values[place]) for place in places], **style.as_text())
+        axis.set_ticks(places, _ticks([values[place] for place in places]), **style.as_text())
         axis.set_label_text(_setting_label(name))
     _label_measure(ax.figure.colorbar(image, ax=ax).ax.yaxis, measure)
     return ax

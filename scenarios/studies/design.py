@@ -40,8 +40,10 @@ class Range:
     log: bool
     whole: bool
 
-    def at(self, fractions: np.ndarray) -> list[Any]:
-        values = between(self.low, self.high, fractions, self.log)
+    def at(self, fractions: np.ndarray, sampled: bool = False) -> list[Any]:
+        low, high = sorted((self.low, self.high)) if sampled else (self.low, self.high)
+        margin = 0.4999 * (sampled and self.whole)  # or the two ends would get half the weight
+        values = between(low - margin, high + margin, fractions, self.log)
         if self.whole:
             return values.round().astype(int).tolist()
         # Twelve digits make 0.30000000000000004 the 0.3 that was meant.
@@ -85,7 +87,7 @@ def sample(axes: Mapping[str, Any], design: str, size: int, seed: int) -> dict[s
         warnings.simplefilter("ignore", UserWarning)  # the study's notes say it in our words
         cube = engine(len(axes), rng=np.random.default_rng([seed, 4])).random(size)
     return {
-        name: axis.at(fractions)
+        name: axis.at(fractions, sampled=True)
         if isinstance(axis, Range)
         else [axis[index] for index in (fractions * len(axis)).astype(int)]
         for (name, axis), fractions in zip(axes.items(), cube.T, strict=True)

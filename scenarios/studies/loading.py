@@ -89,6 +89,11 @@ class _Reader:
 
     def check_outline(self) -> None:
         document = self.document
+        if "buyers" in document:
+            raise InputError(
+                f"{self.path} is a scenario, not a study. In a study file, name it with "
+                f'scenario = "{self.path.name}" and list settings under [vary].'
+            )
         for key, value in document.items():
             if key not in _KEYS:
                 remedy = "Put it under [set]." if key in ABOUT else suggestion(key, _KEYS)

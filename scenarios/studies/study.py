@@ -48,6 +48,15 @@ class Study:
             return self.buyers.size
         return max(self.values.get("count", [self.buyers.count]))
 
+    @property
+    def involves_chance(self) -> bool:
+        """Whether replications may differ."""
+        if isinstance(self.buyers, Population):
+            return True
+        varied = ("behaviour", "vendor_strategy", "estimate_error")
+        tried = [{name: value} for name in varied for value in self.values.get(name, [])[:100]]
+        return any(self.buyers.with_checked(change).involves_chance for change in [{}, *tried])
+
     def positions(self, point: Any) -> dict[str, Any]:
         """Where in `values` a point, or an array of points, finds each setting."""
         if self.design != "grid":

@@ -22,7 +22,7 @@ from cresim.scenarios.files import (
     whole_file,
     write_files,
 )
-from cresim.scenarios.stored import SWEEP_FILE, intact, read_document
+from cresim.scenarios.stored import RESULT_FILE, SWEEP_FILE, intact, read_document
 from cresim.scenarios.studies.study import Study, study_document, study_from_document
 from cresim.simulation.records import stamp
 from cresim.simulation.sweeps.batches import BUYER_COLUMNS, RUN_COLUMNS, Played, batch_size
@@ -68,7 +68,12 @@ class Folder:
     def claim(self, study: Study) -> tuple[int, list[str]]:
         """Start the study here, or check that it is the one started. Gives its batch size."""
         if not self.manifest.exists():
-            ours = [self.batches, self.runs, *(self.path / name for name in SUMMARY_FILES)]
+            ours = [
+                self.batches,
+                self.runs,
+                self.path / RESULT_FILE,
+                *(self.path / name for name in SUMMARY_FILES),
+            ]
             for path in [*ours, *([self.buyers] if study.keep_buyers else [])]:
                 if path.exists():
                     raise InputError(f"{path} exists and is not this sweep's. Give another --out.")

@@ -7,12 +7,13 @@ therefore taken over the replications' own means.
 import csv
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, starmap
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from cresim.scenarios import InputError
 from cresim.scenarios.stored import intact
 from cresim.scenarios.studies.design import cell, kind_of
 from cresim.scenarios.studies.study import Study
@@ -57,7 +58,7 @@ class _Moments:
         self.mean += (mean - self.mean) * weight
         self.count += count
 
-    def columns(self) -> Table:
+    def columns(self, chance: bool) -> Table:
         from scipy.special import stdtrit
 
         count = np.where(self.count > 1, self.count, np.nan)
@@ -65,10 +66,11 @@ class _Moments:
         mean = np.where(self.count > 0, self.mean, np.nan)
         low, high = mean - half, mean + half
         low[:, :2], high[:, :2] = low[:, :2].clip(0, 1), high[:, :2].clip(0, 1)
-        if self.single_runs:  # agreement is then a count of yes and no
-            for group in np.flatnonzero(self.count > 1):
-                rate, trials = float(mean[group, 0].clip(0, 1)), int(self.count.item(group))
-                low[group, 0], high[group, 0] = wilson_interval(rate, trials)
+        # Agreement may be a count of yes and no, or by luck the same in every replication.
+        counted = self.single_runs | (chance & (half[:, 0] < 1e-9))
+        for group in np.flatnonzero(counted & (self.count[:, 0] > 1)):
+            rate, trials = float(mean[group, 0].clip(0, 1)), int(self.count.item(group))
+            low[group, 0], high[group, 0] = wilson_interval(rate, trials)
         return {
             name + suffix: [x if x == x else None for x in values[:, index].tolist()]
             for index, name in enumerate(MEASURES)
@@ -106,24 +108,27 @@ def summarise(study: Study, runs_file: Path) -> Summary:
     spreads = {name: _Moments(index) for name, (_, index) in groupings.items()}
     by_point = _Moments(np.arange(study.points))
     errors: list[str] = []
+    chance = study.involves_chance
+    only_the_sample_varies = study.design != "grid" and study.replications == 1 and not chance
     with intact(runs_file):
         for runs in _read(study, runs_file, errors):
             by_point.add(runs)
             for name in groupings:
-                # One replication of a sample still has its points to vary over.
-                intervals[name].add(runs, study.replications == 1 and study.design != "grid")
+                intervals[name].add(runs, each_run=only_the_sample_varies)
                 spreads[name].add(runs, each_run=True)
 
     means: Table = {}
     for name, (values, _) in groupings.items():
         counts = spreads[name].count[:, 0].astype(int).tolist()
         part = {"setting": [name] * len(values), "value": values, "runs": counts}
-        for column, cells in (part | intervals[name].columns()).items():
+        for column, cells in (part | intervals[name].columns(chance)).items():
             means.setdefault(column, []).extend(cells)
     at = study.positions(np.arange(study.points))
     points = {name: [cell(study.values[name][i]) for i in at[name]] for name in study.values}
     failed = study.runs - int(spreads["all"].count.sum())
-    return Summary(means, _effects(spreads), points | by_point.columns(), failed, "".join(errors))
+    return Summary(
+        means, _effects(spreads), points | by_point.columns(chance), failed, "".join(errors)
+    )
 
 
 def _effects(spreads: dict[str, _Moments]) -> Table:
@@ -144,7 +149,11 @@ def _effects(spreads: dict[str, _Moments]) -> Table:
 def _read(study: Study, path: Path, errors: list[str]) -> Iterator[np.ndarray]:
     """Whole replications at a time. The first error goes to `errors`."""
 
-    def measures(row: dict[str, str]) -> list[float]:
+    def measures(run: int, row: dict[str, str]) -> list[float]:
+        if int(row["run"]) != run:
+            raise InputError(
+                f"{path}, line {run + 2}: run {run} belongs here. Sort the file by run."
+            )
         if row["error"]:
             errors[:] = errors or [f"run {row['run']}: {row['error']}"]
             return [np.nan] * len(MEASURES)
@@ -152,7 +161,7 @@ def _read(study: Study, path: Path, errors: list[str]) -> Iterator[np.ndarray]:
         return [*rates, *(float(row[name]) for name in MEASURES[2:])]
 
     with path.open(encoding="utf-8-sig", newline="") as file:
-        rows, read = map(measures, csv.DictReader(file)), 0
+        rows, read = starmap(measures, enumerate(csv.DictReader(file))), 0
         while chunk := list(islice(rows, study.points * max(1, ROWS_AT_ONCE // study.points))):
             read += len(chunk)
             yield np.array(chunk, dtype=float).reshape(-1, study.points, len(MEASURES))
