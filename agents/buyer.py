@@ -64,7 +64,16 @@ class Buyer(mesa.Agent):
         *("model", "unique_id", "pos"),  # Mesa's own
         *("index", "demand", "order_cost", "holding_rate", "rules", "new_behaviour"),
         *("holding", "cycle", "eoq_cost", "least_need"),
-        *("multiplier", "discount", "side_payment", "cost", "terms", "own", "cost_at_own", "talks"),
+        *(
+            "multiplier",
+            "discount",
+            "side_payment",
+            "cost",
+            "terms",
+            "follows",
+            "cost_at_own",
+            "talks",
+        ),
     )
 
     def __init__(
@@ -89,26 +98,28 @@ class Buyer(mesa.Agent):
         )
         # What is in force. Outside the calendar, the multiplier is 0.
         self.multiplier, self.discount, self.side_payment, self.cost = 0, 0.0, 0.0, self.eoq_cost
-        # Its answer to the latest terms, and their cost before any payment.
-        self.own, self.cost_at_own = 0, self.eoq_cost
+        self.follows: Acceptance | None = None  # its yes to the latest terms
+        self.cost_at_own = self.eoq_cost  # on those terms, before any payment
         self.terms: Announcement | None = None
         self.talks: Talks | None = None
 
     def answer_terms(self, terms: Announcement) -> Acceptance | Rejection:
         """Follow, at its own multiplier, if the discount meets its guarantee."""
+        epoch, discount, earlier = terms.epoch, terms.discount, self.terms
         self.terms, self.talks = terms, None
-        epoch, discount = terms.epoch, terms.discount
+        if self.follows and earlier and earlier.epoch == epoch and earlier.discount <= discount:
+            # The calendar that it already accepted, at no less a discount.
+            self.cost_at_own -= self.demand * (discount - earlier.discount)
+            return self.follows
         own = nearest_multiplier(self.cycle, epoch, self.rules.power_of_two, math)
         interval = own * epoch
         needed = need(self.holding_rate, self.cycle, self.least_need, interval)
         if needed > discount and needed > within_reach(discount):
-            self.own, self.cost_at_own = 0, self.eoq_cost
+            self.follows, self.cost_at_own = None, self.eoq_cost
             return Rejection(self.index)
-        self.own = own
-        self.cost_at_own = (
-            stock_cost(self.order_cost, self.holding, interval) - self.demand * discount
-        )
-        return Acceptance(self.index, own)
+        stock = stock_cost(self.order_cost, self.holding, interval)
+        self.follows, self.cost_at_own = Acceptance(self.index, own), stock - self.demand * discount
+        return self.follows
 
     def answer_offer(self, offer: Offer, round: int) -> Acceptance | Rejection:
         talks = self.talks = self.talks or self._open_talks(offer)
@@ -142,7 +153,8 @@ class Buyer(mesa.Agent):
             self.multiplier, self.side_payment = talks.offer.multiplier, talks.offer.side_payment
             self.cost = talks.cost_of_move - self.side_payment
         else:
-            self.multiplier, self.side_payment = self.own, terms.make_whole
+            self.multiplier = self.follows.multiplier if self.follows else 0
+            self.side_payment = terms.make_whole
             self.cost = self.cost_at_own - self.side_payment
         self.discount = terms.discount if self.multiplier else 0.0
 

@@ -82,7 +82,7 @@ class Bare(mesa.Model):
 
 def negotiations() -> Iterator[Row]:
     for buyers, rounds, calls, target in ((100_000, 3, 1, 3), (10, 7, 100, 10)):
-        ratios, times = [], []
+        ratios, times, replicated = [], [], []
         # Only populations that reach a deal: the others stop early, and would flatter us.
         populations = (population(buyers, seed) for seed in count())
         for scenario in islice(filter(lambda s: cresim.negotiate(s).joined, populations), 5):
@@ -96,9 +96,14 @@ def negotiations() -> Iterator[Row]:
             # Rational buyers must reach the very saving that the solver priced.
             assert math.isclose(outcome.net_saving, outcome.options[0][1], rel_tol=1e-6)
             del outcome
-            ours, empty = side_by_side(
-                lambda s=scenario: cresim.negotiate(unsolved(s)), bare, rounds=rounds, calls=calls
+            ours, empty, again = side_by_side(
+                lambda s=scenario: cresim.negotiate(unsolved(s)),
+                bare,
+                lambda s=scenario: cresim.negotiate(s),
+                rounds=rounds,
+                calls=calls,
             )
+            replicated.append(again / empty)
             ratios.append(ours / empty)
             times.append(ours)
         work = (
@@ -108,6 +113,8 @@ def negotiations() -> Iterator[Row]:
         yield _at_most(work, median(ratios), target, f" ({min(ratios):.1f} to {max(ratios):.1f})")
         if buyers > 10:
             yield _memory(peak_megabytes("negotiate", buyers), 1000)
+        else:
+            yield _at_most("A replication of it, already solved", median(replicated), target)
 
 
 def offers() -> Iterator[Row]:
@@ -145,7 +152,7 @@ def offers() -> Iterator[Row]:
 SWEEP = """
 replications = {}
 [vary]
-buyer_power = {{ from = 0.05, to = 0.5, steps = 10 }}
+{} = {{ from = 0.05, to = 0.5, steps = 10 }}
 [population]
 count = 10
 demand = {{ from = 1e6, to = 1e7 }}
@@ -159,21 +166,22 @@ behaviour = "noisy"
 
 
 def sweeps() -> Iterator[Row]:
-    def sweep(runs: int, jobs: int) -> tuple[float, float, bytes]:
+    def sweep(runs: int, varied: str, jobs: int) -> tuple[float, float, bytes]:
         with tempfile.TemporaryDirectory() as folder:
             study = Path(folder, "study.toml")
-            study.write_text(SWEEP.format(runs // 10))
+            study.write_text(SWEEP.format(runs // 10, varied))
             measured = in_new_process(
                 "-m", "cresim", "sweep", study, "--out", folder, "--jobs", jobs
             )
             return *measured, Path(folder, "runs.csv").read_bytes()
 
-    pairs = [(sweep(20_000, 1), sweep(20_000, 2)) for _ in range(3)]
-    assert len({run[2] for pair in pairs for run in pair}) == 1
-    ratio, two = median(one[0] / two[0] for one, two in pairs), pairs[0][1]
-    work = f"A sweep of 20,000 runs on 2 workers ({two[0]:.1f} s), beside 1 worker"
-    yield work, f"{ratio:.2f} times faster", "1.7", ratio >= 1.7
-    growth = two[1] / sweep(2000, 2)[1] - 1
+    for varied, solved in (("buyer_power", "one in ten"), ("min_saving", "each")):
+        pairs = [(sweep(20_000, varied, 1), sweep(20_000, varied, 2)) for _ in range(3)]
+        assert len({run[2] for pair in pairs for run in pair}) == 1
+        ratio, two = median(one[0] / two[0] for one, two in pairs), pairs[0][1]
+        work = f"A sweep of 20,000 runs, {solved} solved anew, on 2 workers ({two[0]:.0f} s)"
+        yield f"{work}, beside 1 worker", f"{ratio:.2f} times faster", "1.7", ratio >= 1.7
+    growth = two[1] / sweep(2000, varied, 2)[1] - 1
     work = f"Its peak memory ({two[1]:.0f} MB), beside a sweep of 2,000"
     yield work, f"{growth:+.0%}", "within 20%", growth <= 0.2
 
