@@ -213,10 +213,11 @@ def test_numbers_are_read_by_what_the_file_proves(read, content, row):
         (HEADER.encode() + "é,5,1,0.1\n".encode() + b"\xe9,5,1,0.1", "line 3: this is not utf-8"),
         (HEADER + "".join(f"{n},x,1,0.1\n" for n in range(50)), "(?s)50 problems.*and 30 more"),
         (workbook(S=[["D", "K", "h"], ["=2*3", 5, 0.1]]), "row 2.*no stored value"),
+        ((HEADER + "Lîlâ").encode() + b"x\xe9,5,1,0.1", "line 2: this is not utf-8"),
         (workbook(A=[["D", "K"]], B=[["D", "K", "h"]]), "--sheet"),
         (b"\xd0\xcf\x11\xe0...", "Save it as XLSX"),
     ],
-    ids=range(24),
+    ids=range(25),
 )
 def test_what_is_ambiguous_is_refused(read, content, words):
     with pytest.raises(InputError, match=words):

@@ -55,7 +55,8 @@ def _guess_code_page(path: Path) -> tuple[str, list[str]]:
     with path.open(encoding="latin-1") as file:
         unusual = (line.encode("latin-1") for line in file if not line.isascii())
         lines = [line[:2000] for line in islice(unusual, 500)]
-    if 2 * sum(_decoded(line, "utf-8") is not None for line in lines) >= len(lines):
+    runs = re.findall(rb"[\x80-\xff]+", b"".join(lines))
+    if 2 * sum(_decoded(run, "utf-8") is not None for run in runs) >= len(runs):
         return "utf-8", []  # damaged UTF-8: the reader will name the line
     # Only the fields in question, since the numbers around them would drown the evidence.
     fields = re.split(rb'[,;\t\n"]', b"".join(lines))
@@ -76,8 +77,13 @@ def _guess_code_page(path: Path) -> tuple[str, list[str]]:
     example = quoted(sample[:50].decode(encoding, "ignore"))
     return encoding, [
         f"{path} is not UTF-8 and was read as {encoding}, as in {example}. "
-        "If names look wrong, give --encoding."
+        f"If names look wrong, {_remedy(path)}."
     ]
+
+
+def _remedy(path: Path) -> str:
+    # In a TOML scenario, --encoding is about the buyer table that it names.
+    return "save the file as UTF-8" + ", or give --encoding" * (path.suffix.lower() != ".toml")
 
 
 def _decoded(content: bytes, encoding: str) -> str | None:
@@ -94,6 +100,5 @@ def undecodable(path: Path, encoding: str) -> InputError:
         except UnicodeError:
             line = 1
     return InputError(
-        f"{path}, line {line}: this is not {encoding} text. "
-        "Save the file as UTF-8, or give --encoding."
+        f"{path}, line {line}: this is not {encoding} text. To mend that, {_remedy(path)}."
     )
