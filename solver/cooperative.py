@@ -71,14 +71,15 @@ def optimum(tooth: Sawtooth, to_beat: float = math.inf) -> Point:
     first = tooth.at(tooth.lowest)
     best = min(first.cost, to_beat)
     limit: float | None = tooth.unaffordable(best)
-    if market.size > SWEPT_AT_ONCE and not market.selective:
+    narrow_first = market.size > SWEPT_AT_ONCE and not market.selective
+    if narrow_first:
         limit = upper_limit(market, best - tooth.dispatch_cost, NEWTON_STEPS)
     if limit is None or limit <= first.discount:
         return first
 
     candidates = [(first.discount, first.cost)]
     last = tooth.at(limit)
-    for _ in range(TRIMS if market.size > SWEPT_AT_ONCE and not market.selective else 0):
+    for _ in range(TRIMS if narrow_first else 0):
         # Going left, the cost falls no faster than the discount's bill.
         limit -= max(last.cost - best * (1 + ROUNDING), 0) / market.total_demand
         last = tooth.at(limit) if limit > first.discount else first

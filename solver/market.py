@@ -114,8 +114,7 @@ class Market:
     def longest_intervals(self, discount: float) -> np.ndarray:
         """The longest time between orders that a discount buys: eq. 17 before rounding down."""
         if self.size <= BLOCK:
-            columns = self.holding_rate, self.cycle, self.least_need
-            return formulas.stretch(*columns, discount) + self.cycle
+            return self.stretch(discount, slice(None)) + self.cycle
         intervals = np.empty(self.size)
         for block in self.blocks():
             np.add(self.stretch(discount, block), self.cycle[block], out=intervals[block])

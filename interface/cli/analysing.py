@@ -32,7 +32,9 @@ def splits(
     """Compare who gains what under each split rule and bargaining power."""
     comparison = compare(read_scenario(source, flags), powers, tracked)
     warn(comparison.notes)
-    document = _splits_document(comparison) if json or out else None
+    if json or out:
+        gains = comparison.buyer_table()
+        document = _splits_document(comparison, gains)
     if out:
         table = comparison.table()
         del table["joiners_gains"]  # gains.csv has them
@@ -40,7 +42,7 @@ def splits(
             table[name] = ["; ".join(names) for names in table[name]]
         files = {
             "splits.csv": table_bytes(table),
-            "gains.csv": table_bytes(comparison.buyer_table()),
+            "gains.csv": table_bytes(gains),
             **pictures.as_files(pictures.of_comparison(comparison)),
         }
         save_folder(out, "splits.json", document, files, comparison.scenario.sources)
@@ -51,11 +53,9 @@ def splits(
         show(comparison_blocks(comparison, everyone))
 
 
-def _splits_document(comparison: Comparison) -> dict[str, Any]:
+def _splits_document(comparison: Comparison, gains: dict[str, list[Any]]) -> dict[str, Any]:
     rows, size = as_records(comparison.table()), comparison.scenario.size
-    buyers = comparison.buyer_table()
-    del buyers["split"], buyers["power"]
-    records = as_records(buyers)
+    records = as_records({name: gains[name] for name in gains if name not in ("split", "power")})
     for index, row in enumerate(rows):
         row["buyers"] = records[index * size : (index + 1) * size]
     best = comparison.best_for_vendor
