@@ -12,7 +12,7 @@ from typing import Any
 import psutil
 
 from cresim import Scenario
-from cresim.scenarios.studies.loading import load_study
+from cresim.scenarios.studies.reader import load_study
 
 STUDY = {
     "population": {

@@ -11,11 +11,12 @@ import pandas as pd
 
 from cresim.pages import fragment
 from cresim.saving import save_outcome
-from cresim.scenarios import Scenario, calibration
+from cresim.scenarios import Scenario
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.scenarios.errors import warn_all
-from cresim.scenarios.loading import load_and_warn
-from cresim.scenarios.studies.loading import load_study
+from cresim.scenarios.history import calibration
+from cresim.scenarios.sources import load_and_warn
+from cresim.scenarios.studies.reader import load_study
 from cresim.simulation import outcome as plain
 from cresim.simulation.comparison import compare
 from cresim.simulation.joiners import explain, group_header

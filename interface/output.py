@@ -8,7 +8,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import track
 
-from cresim.scenarios.files import json_text
+from cresim.scenarios.storage.files import json_text
 from cresim.text.blocks import Block, printable
 from cresim.text.terminal import WIDTH, render
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from cresim import pictures
 from cresim.scenarios import InputError
-from cresim.scenarios.files import csv_bytes, json_text, write_files
-from cresim.scenarios.stored import RESULT_FILE, SWEEP_FILE
+from cresim.scenarios.storage.documents import RESULT_FILE, SWEEP_FILE
+from cresim.scenarios.storage.files import csv_bytes, json_text, write_files
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.records import TRANSCRIPT_FILE, outcome_document
 from cresim.simulation.transcript import COLUMNS

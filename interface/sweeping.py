@@ -8,7 +8,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 from cresim import pictures
 from cresim.output import tell
 from cresim.saving import table_bytes
-from cresim.scenarios.files import write_files
+from cresim.scenarios.storage.files import write_files
 from cresim.simulation.sweeps.folder import Folder
 from cresim.simulation.sweeps.results import Results
 from cresim.simulation.sweeps.running import run_study

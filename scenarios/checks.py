@@ -8,7 +8,7 @@ from typing import Any
 
 from cresim.scenarios.epochs import exact_epoch_label, parse_epochs
 from cresim.scenarios.errors import Problems, quoted, suggestion
-from cresim.scenarios.numerals import Number, as_percent, parse_lone_number
+from cresim.scenarios.reading.numerals import Number, as_percent, parse_lone_number
 from cresim.scenarios.settings import ABOUT, CHOICES, COLUMN_OF, RATE, Kind, flag
 
 

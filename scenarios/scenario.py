@@ -11,9 +11,10 @@ import numpy as np
 from cresim.scenarios import limits
 from cresim.scenarios.checks import check_settings, flag_text
 from cresim.scenarios.errors import InputError, quoted
+from cresim.scenarios.reading.table import FROM_FRAME
 from cresim.scenarios.settings import ABOUT, COLUMN_OF, COSTS_AND_CONTRACT, Settings
 
-FROM_FRAME, GENERATED = "DataFrame", "population"  # the names of scenarios with no file
+GENERATED = "population"  # the name of a scenario whose buyers were drawn
 
 
 def gaps(column: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from cresim.scenarios import InputError, Scenario, limits
 from cresim.scenarios.errors import listed, quoted
-from cresim.scenarios.tables.headers import plain
+from cresim.scenarios.reading.headers import plain
 from cresim.simulation.comparison import rule_with_power
 from cresim.simulation.outcome import STATUSES, Outcome
 from cresim.simulation.playing import play, replication_seed

@@ -15,7 +15,7 @@ from cresim.agents.buyer import Buyer, Rules
 from cresim.agents.messages import EVERYONE, Announcement, Enactment, Message, Withdrawal
 from cresim.agents.vendor import Vendor
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
-from cresim.scenarios.loading import load_and_warn
+from cresim.scenarios.sources import load_and_warn
 from cresim.simulation.estimates import believed_market
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.settlement import Ledger, read_ledger, settle

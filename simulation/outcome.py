@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cresim.scenarios import Scenario
-from cresim.scenarios.stored import label
+from cresim.scenarios.storage.documents import label
 from cresim.simulation.transcript import transcript_frame
 from cresim.solver.empty_epochs import EpochUse, epoch_use
 from cresim.solver.first_best import first_best_plan

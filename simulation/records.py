@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from cresim.scenarios import limits
-from cresim.scenarios.files import check_input, undefuse
-from cresim.scenarios.stored import (
+from cresim.scenarios.reading.formulas import undefuse
+from cresim.scenarios.reading.inputs import check_input
+from cresim.scenarios.storage.documents import (
     FORMAT,
     RESULT_FILE,
     intact,

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cresim
-from cresim.scenarios.files import defuse, undefuse
+from cresim.scenarios.reading.formulas import defuse, undefuse
 
 NAMES = ["=1+1", "[bold]x", "+1", "-2", "@A1", "'=kept", "\x1b[31mred", ":smile:", "北京", "a\nb"]
 

@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import stats
 
 import cresim
-from cresim.scenarios.studies.loading import load_study
+from cresim.scenarios.studies.reader import load_study
 from cresim.simulation.sweeps import batches, summary
 
 EXAMPLES = sorted((Path(__file__).parent.parent / "examples").glob("*.toml"))

@@ -9,7 +9,7 @@ from cresim.cli.options import Everyone, Json, Out, Source, read_scenario, with_
 from cresim.output import show, show_json, tell, tracked, warn
 from cresim.saving import save_folder, table_bytes
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
-from cresim.scenarios.stored import scenario_document
+from cresim.scenarios.storage.documents import scenario_document
 from cresim.simulation.comparison import Comparison, compare
 from cresim.simulation.joiners import explain, group_header
 from cresim.simulation.records import as_records, stamp

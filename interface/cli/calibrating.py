@@ -8,10 +8,11 @@ import typer
 from cresim.cli.options import READING, Json, given, with_flags
 from cresim.output import show, show_json, warn
 from cresim.saving import table_bytes
-from cresim.scenarios import InputError, calibration
+from cresim.scenarios import InputError
 from cresim.scenarios.errors import listed, quoted
-from cresim.scenarios.files import check_output, write_files
+from cresim.scenarios.history import calibration
 from cresim.scenarios.settings import ABOUT
+from cresim.scenarios.storage.files import check_output, write_files
 from cresim.simulation.records import as_records, stamp
 from cresim.text.blocks import Block, Grid, count, money
 from cresim.text.run import LISTED_OF_MANY

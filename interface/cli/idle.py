@@ -7,7 +7,7 @@ from cresim.agents.plugins import BEHAVIOURS, STRATEGIES
 from cresim.scenarios import Scenario
 from cresim.scenarios.errors import listed
 from cresim.scenarios.settings import flag
-from cresim.scenarios.stored import label
+from cresim.scenarios.storage.documents import label
 from cresim.solver.splits import RULES_WITH_POWER
 
 

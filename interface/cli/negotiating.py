@@ -14,9 +14,9 @@ from cresim.paper import paper_blocks, paper_figures
 from cresim.saving import save_folder, save_outcome
 from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
-from cresim.scenarios.files import csv_bytes, write_files
 from cresim.scenarios.settings import BUYER, SCENARIO
-from cresim.scenarios.studies.loading import load_study
+from cresim.scenarios.storage.files import csv_bytes, write_files
+from cresim.scenarios.studies.reader import load_study
 from cresim.simulation.playing import play, with_error_cost
 from cresim.simulation.records import outcome_document, stamp
 from cresim.simulation.sweeps.folder import Folder

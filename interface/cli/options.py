@@ -11,8 +11,8 @@ from cresim.cli.idle import idle_flags
 from cresim.output import warn
 from cresim.scenarios import Scenario, load
 from cresim.scenarios.builtin import BUILT_IN
+from cresim.scenarios.reading.table import READING_HELP
 from cresim.scenarios.settings import ABOUT, CHOICES, DEFAULTS, flag
-from cresim.scenarios.tables.table import READING_HELP
 
 Command = Callable[..., None]
 READING = "Reading a table"

@@ -11,8 +11,8 @@ from cresim.output import tell
 from cresim.reports import outcome_report, sweep_report
 from cresim.scenarios import InputError
 from cresim.scenarios.builtin import BUILT_IN, DEFAULT_SCENARIO
-from cresim.scenarios.files import check_output, write_files
-from cresim.scenarios.stored import RESULT_FILE, SWEEP_FILE
+from cresim.scenarios.storage.documents import RESULT_FILE, SWEEP_FILE
+from cresim.scenarios.storage.files import check_output, write_files
 from cresim.simulation.playing import play, with_error_cost
 from cresim.simulation.records import read_outcome
 from cresim.simulation.sweeps.results import Results

@@ -7,7 +7,7 @@ import typer
 
 from cresim.cli.options import Json
 from cresim.output import show, show_json, tell, warn
-from cresim.scenarios.studies.loading import load_study
+from cresim.scenarios.studies.reader import load_study
 from cresim.simulation.records import as_records, stamp
 from cresim.simulation.sweeps.results import Results
 from cresim.sweeping import complete

@@ -14,7 +14,7 @@ from cresim.reports import outcome_report
 from cresim.scenarios import InputError, Scenario, load
 from cresim.scenarios.builtin import BUILT_IN
 from cresim.scenarios.settings import CHOICES, DEFAULTS
-from cresim.scenarios.stored import label
+from cresim.scenarios.storage.documents import label
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.playing import play, with_error_cost
 from cresim.text.answer import answer

@@ -8,7 +8,7 @@ from typing import Any
 from cresim.scenarios import Scenario
 from cresim.scenarios.checks import flag_text
 from cresim.scenarios.settings import Settings, flag
-from cresim.scenarios.stored import label
+from cresim.scenarios.storage.documents import label
 from cresim.simulation.outcome import STATUSES, Outcome
 from cresim.solver.market import Market
 from cresim.text.blocks import Grid, days, money, percent

@@ -11,7 +11,7 @@ from cresim.scenarios import limits
 from cresim.scenarios.checks import check_number, check_value
 from cresim.scenarios.epochs import exact_epoch_label
 from cresim.scenarios.settings import ABOUT, Kind
-from cresim.scenarios.stored import label
+from cresim.scenarios.storage.documents import label
 from cresim.scenarios.studies.population import COUNT, between
 
 DESIGNS = ("grid", "latin-hypercube", "sobol")

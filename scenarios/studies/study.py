@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cresim.scenarios.scenario import Scenario
-from cresim.scenarios.stored import (
+from cresim.scenarios.storage.documents import (
     intact,
     restored_value,
     scenario_document,

@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from cresim.scenarios import Scenario
-from cresim.scenarios.files import csv_text
 from cresim.scenarios.settings import COSTS_AND_CONTRACT
+from cresim.scenarios.storage.files import csv_text
 from cresim.scenarios.studies.design import cell
 from cresim.scenarios.studies.population import Population
 from cresim.scenarios.studies.study import Study

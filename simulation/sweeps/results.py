@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from cresim.scenarios import InputError, Scenario
-from cresim.scenarios.files import undefuse
-from cresim.scenarios.stored import intact
+from cresim.scenarios.reading.formulas import undefuse
+from cresim.scenarios.storage.documents import intact
 from cresim.scenarios.studies.design import kind_of
 from cresim.scenarios.studies.study import Study
 from cresim.simulation.playing import replication_seed

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from cresim.scenarios import InputError
-from cresim.scenarios.stored import intact
+from cresim.scenarios.storage.documents import intact
 from cresim.scenarios.studies.design import cell, kind_of
 from cresim.scenarios.studies.study import Study
 from cresim.simulation.statistics import wilson_interval

@@ -6,12 +6,11 @@ from typing import Any
 
 from cresim.scenarios import limits
 from cresim.scenarios.errors import InputError
-from cresim.scenarios.files import check_input
-from cresim.scenarios.scenario import FROM_FRAME
-from cresim.scenarios.tables.delimited import read_delimited
-from cresim.scenarios.tables.grid import Wanted, layout
-from cresim.scenarios.tables.table import Reading, Table, cell_text
-from cresim.scenarios.tables.workbook import read_workbook
+from cresim.scenarios.reading.delimited import read_delimited
+from cresim.scenarios.reading.grid import Wanted, layout
+from cresim.scenarios.reading.inputs import check_input
+from cresim.scenarios.reading.table import FROM_FRAME, Reading, Table, cell_text
+from cresim.scenarios.reading.workbook import read_workbook
 
 
 def read_table(source: Any, reading: Reading, wanted: Wanted) -> Table:

@@ -11,10 +11,16 @@ from typing import Any
 
 from cresim.scenarios import limits
 from cresim.scenarios.errors import InputError, listed, quoted
-from cresim.scenarios.numerals import Number
-from cresim.scenarios.tables.grid import ROWS_SEARCHED_FOR_HEADER, Row, Wanted, collect, find_header
-from cresim.scenarios.tables.headers import plain
-from cresim.scenarios.tables.table import Table
+from cresim.scenarios.reading.grid import (
+    ROWS_SEARCHED_FOR_HEADER,
+    Row,
+    Wanted,
+    collect,
+    find_header,
+)
+from cresim.scenarios.reading.headers import plain
+from cresim.scenarios.reading.numerals import Number
+from cresim.scenarios.reading.table import Table
 
 # A formula written by a program and never calculated; read for its value it looks empty.
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from cresim.scenarios import limits
+from cresim.scenarios.buyers.headers import check_units, note_unused_headers
 from cresim.scenarios.checks import check_number, check_value
 from cresim.scenarios.errors import listed, quoted
-from cresim.scenarios.header_checks import check_units, note_unused_headers
-from cresim.scenarios.numerals import Number
+from cresim.scenarios.reading.columns import NumberColumn, read_names, read_numbers
+from cresim.scenarios.reading.grid import Wanted
+from cresim.scenarios.reading.headers import Vocabulary
+from cresim.scenarios.reading.numerals import Number
+from cresim.scenarios.reading.table import Reading, Table, cell_text
+from cresim.scenarios.reading.totals import is_total_label, totals_rows
 from cresim.scenarios.scenario import Scenario, empty_column, numbered
 from cresim.scenarios.settings import ABOUT, COLUMN_OF, RATE, REQUIRED, Settings, flag
-from cresim.scenarios.tables.columns import NumberColumn, read_names, read_numbers
-from cresim.scenarios.tables.grid import Wanted
-from cresim.scenarios.tables.headers import Vocabulary
-from cresim.scenarios.tables.table import Reading, Table, cell_text
-from cresim.scenarios.tables.totals import is_total_label, totals_rows
 
 BUYER_SPELLINGS = (
     *("buyer name", "customer", "customer name", "client", "client name", "account name"),

@@ -1,10 +1,9 @@
-"""Safe files: inputs are checked before reading, outputs are written whole or not at all."""
+"""Files that are written whole or not at all."""
 
 import csv
 import io
 import json
 import os
-import re
 import secrets
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -12,29 +11,9 @@ from pathlib import Path
 from typing import IO, Any
 
 from cresim.scenarios.errors import InputError
+from cresim.scenarios.reading.formulas import defuse
 
 PARTIAL = ".partial"
-
-# A spreadsheet runs a cell that starts like this. Leading apostrophes count too, so that
-# adding one can always be undone.
-_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
-
-
-def check_input(path: Path, most_bytes: int) -> None:
-    try:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Give a file.")
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not a regular file. Save its content to one first.")
-        with path.open("rb") as file:
-            size = file.seek(0, os.SEEK_END)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-    if size > most_bytes:
-        raise InputError(
-            f"{path} has {size:,} bytes; the limit is {most_bytes:,}. "
-            "Remove the rows or columns that are not needed."
-        )
 
 
 def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -78,15 +57,6 @@ def write_files(contents: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> 
             file = stack.enter_context(whole_file(path))
             file.write(content)
             _settle(file)
-
-
-def defuse(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula."""
-    return "'" + text if _FORMULA.match(text) else text
-
-
-def undefuse(text: str) -> str:
-    return text[1:] if text[:1] == "'" and _FORMULA.match(text, 1) else text
 
 
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:

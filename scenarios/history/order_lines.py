@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from cresim.scenarios import limits
-from cresim.scenarios.buyer_table import BUYER_SPELLINGS
-from cresim.scenarios.dates import has_short_year, is_two_way, parse_date, proves_day_first
+from cresim.scenarios.buyers.table import BUYER_SPELLINGS
 from cresim.scenarios.errors import InputError, quoted
-from cresim.scenarios.tables.columns import read_names, read_numbers
-from cresim.scenarios.tables.grid import Wanted
-from cresim.scenarios.tables.headers import Vocabulary
-from cresim.scenarios.tables.reader import read_table
-from cresim.scenarios.tables.table import Reading, Table, cell_text
-from cresim.scenarios.tables.totals import adds_up, has_total_label, is_total_label
+from cresim.scenarios.reading.columns import read_names, read_numbers
+from cresim.scenarios.reading.dates import has_short_year, is_two_way, parse_date, proves_day_first
+from cresim.scenarios.reading.grid import Wanted
+from cresim.scenarios.reading.headers import Vocabulary
+from cresim.scenarios.reading.reader import read_table
+from cresim.scenarios.reading.table import Reading, Table, cell_text
+from cresim.scenarios.reading.totals import adds_up, has_total_label, is_total_label
 
 _SPELLINGS: dict[str, tuple[str, ...]] = {
     "buyer": BUYER_SPELLINGS,

@@ -8,9 +8,15 @@ from itertools import chain, islice
 from pathlib import Path
 
 from cresim.scenarios.errors import InputError
-from cresim.scenarios.tables.encoding import blocks, find_encoding, undecodable
-from cresim.scenarios.tables.grid import ROWS_SEARCHED_FOR_HEADER, Row, Wanted, collect, find_header
-from cresim.scenarios.tables.table import Table
+from cresim.scenarios.reading.encoding import blocks, find_encoding, undecodable
+from cresim.scenarios.reading.grid import (
+    ROWS_SEARCHED_FOR_HEADER,
+    Row,
+    Wanted,
+    collect,
+    find_header,
+)
+from cresim.scenarios.reading.table import Table
 
 SEPARATORS = ",;\t|"
 LONGEST_LINE = 1_000_000

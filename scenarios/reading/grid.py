@@ -7,8 +7,8 @@ from typing import Any
 
 from cresim.scenarios import limits
 from cresim.scenarios.errors import InputError, Problems, listed, quoted
-from cresim.scenarios.tables.headers import Vocabulary
-from cresim.scenarios.tables.table import Table, cell_text
+from cresim.scenarios.reading.headers import Vocabulary
+from cresim.scenarios.reading.table import Table, cell_text
 
 Row = tuple[int, Sequence[Any]]
 ROWS_SEARCHED_FOR_HEADER = 100

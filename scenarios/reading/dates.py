@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from cresim.scenarios.errors import quoted
-from cresim.scenarios.tables.table import cell_text
+from cresim.scenarios.reading.table import cell_text
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",

@@ -12,8 +12,8 @@ import numpy as np
 from cresim.scenarios import limits
 from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import InputError
-from cresim.scenarios.files import check_input
-from cresim.scenarios.numerals import as_percent
+from cresim.scenarios.reading.inputs import check_input
+from cresim.scenarios.reading.numerals import as_percent
 from cresim.scenarios.scenario import Scenario
 from cresim.scenarios.settings import ABOUT, DEFAULTS, Settings
 

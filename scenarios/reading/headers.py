@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cresim.scenarios.errors import InputError, listed, quoted, suggestion
-from cresim.scenarios.numerals import CURRENCY
-from cresim.scenarios.tables.table import cell_text
+from cresim.scenarios.reading.numerals import CURRENCY
+from cresim.scenarios.reading.table import cell_text
 
 _UNIT = re.compile(rf"[(\[]([^()\[\]]*)[)\]]\s*$|(?<=[\s_])({CURRENCY})$|(%)$")
 # A unit such as "thousands" or "per month" changes what the numbers mean, so it is not skipped.

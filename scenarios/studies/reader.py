@@ -10,15 +10,15 @@ from cresim.scenarios import limits
 from cresim.scenarios.builtin import BUILT_IN
 from cresim.scenarios.checks import check_number
 from cresim.scenarios.errors import InputError, Problems, listed, quoted, suggestion
-from cresim.scenarios.loading import beside, check_file_settings, load
+from cresim.scenarios.reading.table import READING_HELP
+from cresim.scenarios.reading.toml import read_toml
 from cresim.scenarios.scenario import Scenario
 from cresim.scenarios.settings import ABOUT, COLUMN_OF, DEFAULTS, REQUIRED, SEED, Kind
-from cresim.scenarios.stored import stored_value
+from cresim.scenarios.sources import beside, check_file_settings, load
+from cresim.scenarios.storage.documents import stored_value
 from cresim.scenarios.studies.design import DESIGNS, POINTS, parse_axis, sample
 from cresim.scenarios.studies.population import COUNT, Population, parse_distribution
 from cresim.scenarios.studies.study import Study
-from cresim.scenarios.tables.table import READING_HELP
-from cresim.scenarios.toml_files import read_toml
 
 _SECTIONS = ("vary", "set", "population")
 _KEYS = ("scenario", "replications", "seed", "design", "samples", "keep_buyers", *_SECTIONS)

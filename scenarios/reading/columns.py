@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from cresim.scenarios.errors import listed, quoted
-from cresim.scenarios.files import undefuse
-from cresim.scenarios.numerals import Number, decimal_mark, parse_number
-from cresim.scenarios.tables.headers import is_percent
-from cresim.scenarios.tables.table import Table, cell_text
+from cresim.scenarios.reading.formulas import undefuse
+from cresim.scenarios.reading.headers import is_percent
+from cresim.scenarios.reading.numerals import Number, decimal_mark, parse_number
+from cresim.scenarios.reading.table import Table, cell_text
 
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
 

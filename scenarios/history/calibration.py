@@ -11,9 +11,9 @@ import numpy as np
 
 from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import InputError, listed, quoted
-from cresim.scenarios.order_lines import OrderLines, read_order_lines
-from cresim.scenarios.stored import stored_value
-from cresim.scenarios.tables.table import Reading
+from cresim.scenarios.history.order_lines import OrderLines, read_order_lines
+from cresim.scenarios.reading.table import Reading
+from cresim.scenarios.storage.documents import stored_value
 
 DAYS_A_YEAR = 365.25
 TRUSTED_ORDER_DAYS = 3

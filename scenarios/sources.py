@@ -6,15 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from cresim.scenarios.builtin import BUILT_IN, DEFAULT_SCENARIO, built_in
-from cresim.scenarios.buyer_table import to_scenario, wanted_buyers
+from cresim.scenarios.buyers.inline import inline_buyers
+from cresim.scenarios.buyers.table import to_scenario, wanted_buyers
 from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import InputError, listed, quoted, warn_all
+from cresim.scenarios.reading.reader import read_table
+from cresim.scenarios.reading.table import READING_HELP, Reading, Table, column_choices
+from cresim.scenarios.reading.toml import merge_section, read_toml
 from cresim.scenarios.scenario import Scenario, gaps
 from cresim.scenarios.settings import DEFAULTS, REQUIRED
-from cresim.scenarios.stored import RESULT_FILE, SWEEP_FILE, read_document, scenario_from_document
-from cresim.scenarios.tables.reader import read_table
-from cresim.scenarios.tables.table import READING_HELP, Reading, Table, column_choices
-from cresim.scenarios.toml_files import inline_buyers, merge_section, read_toml
+from cresim.scenarios.storage.documents import (
+    RESULT_FILE,
+    SWEEP_FILE,
+    read_document,
+    scenario_from_document,
+)
 
 
 def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:

@@ -5,10 +5,10 @@ from collections.abc import Collection
 from difflib import get_close_matches
 
 from cresim.scenarios.errors import listed, quoted
-from cresim.scenarios.numerals import CURRENCY
+from cresim.scenarios.reading.headers import plain, unit_of
+from cresim.scenarios.reading.numerals import CURRENCY
+from cresim.scenarios.reading.table import Table
 from cresim.scenarios.settings import ABOUT, COLUMN_OF, flag
-from cresim.scenarios.tables.headers import plain, unit_of
-from cresim.scenarios.tables.table import Table
 
 _PER_ORDER = ("a cost per order", r"year|yr|annu|unit|\bp\.?a\b")
 _WRONG_UNITS = {

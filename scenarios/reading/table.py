@@ -7,6 +7,7 @@ from typing import Any
 
 from cresim.scenarios.errors import InputError, Problems, listed, quoted
 
+FROM_FRAME = "DataFrame"  # the name of a table with no file
 READING_HELP = {
     "column": "Which header holds a column: demand=Grocery. Repeatable.",
     "sheet": "The workbook sheet to read.",

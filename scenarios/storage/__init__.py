@@ -1,0 +1,1 @@
+"""Safe writing, and the formats of what is stored."""

@@ -1,1 +1,0 @@
-"""Finds the header and the cells of a table, however it was saved."""
