@@ -18,10 +18,10 @@ from cresim.scenarios.history import calibration
 from cresim.scenarios.sources import load_and_warn
 from cresim.scenarios.studies.reader import load_study
 from cresim.simulation import outcome as plain
-from cresim.simulation.comparison import compare
-from cresim.simulation.joiners import explain, group_header
-from cresim.simulation.playing import play, with_error_cost
+from cresim.simulation.analyses.joiners import explain, group_header
+from cresim.simulation.analyses.splits import compare
 from cresim.simulation.records import outcome_document, read_outcome
+from cresim.simulation.runs import play, with_error_cost
 from cresim.simulation.sweeps.results import Results
 from cresim.sweeping import complete
 from cresim.text.joiners import explained_table

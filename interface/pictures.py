@@ -4,7 +4,7 @@ import io
 from typing import Any, NamedTuple
 
 from cresim.scenarios import Scenario
-from cresim.simulation.comparison import Comparison
+from cresim.simulation.analyses.splits import Comparison
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.sweeps.results import Results
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from cresim import pictures
 from cresim.pages import Command, Part, page
 from cresim.scenarios import InputError, Scenario
-from cresim.simulation.comparison import compare
+from cresim.simulation.analyses.splits import compare
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.records import stamp
 from cresim.simulation.sweeps.results import Results

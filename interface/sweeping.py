@@ -11,7 +11,7 @@ from cresim.saving import table_bytes
 from cresim.scenarios.storage.files import write_files
 from cresim.simulation.sweeps.folder import Folder
 from cresim.simulation.sweeps.results import Results
-from cresim.simulation.sweeps.running import run_study
+from cresim.simulation.sweeps.runner import run_study
 
 
 def complete(

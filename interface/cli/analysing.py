@@ -10,8 +10,8 @@ from cresim.output import show, show_json, tell, tracked, warn
 from cresim.saving import save_folder, table_bytes
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.scenarios.storage.documents import scenario_document
-from cresim.simulation.comparison import Comparison, compare
-from cresim.simulation.joiners import explain, group_header
+from cresim.simulation.analyses.joiners import explain, group_header
+from cresim.simulation.analyses.splits import Comparison, compare
 from cresim.simulation.records import as_records, stamp
 from cresim.text.joiners import explained_table, joiner_blocks
 from cresim.text.splits import comparison_blocks, verdict

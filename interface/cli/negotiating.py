@@ -17,8 +17,8 @@ from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.scenarios.settings import BUYER, SCENARIO
 from cresim.scenarios.storage.files import csv_bytes, write_files
 from cresim.scenarios.studies.reader import load_study
-from cresim.simulation.playing import play, with_error_cost
 from cresim.simulation.records import outcome_document, stamp
+from cresim.simulation.runs import play, with_error_cost
 from cresim.simulation.sweeps.folder import Folder
 from cresim.simulation.sweeps.results import run_scenario
 from cresim.simulation.transcript import COLUMNS

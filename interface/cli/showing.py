@@ -13,8 +13,8 @@ from cresim.scenarios import InputError
 from cresim.scenarios.builtin import BUILT_IN, DEFAULT_SCENARIO
 from cresim.scenarios.storage.documents import RESULT_FILE, SWEEP_FILE
 from cresim.scenarios.storage.files import check_output, write_files
-from cresim.simulation.playing import play, with_error_cost
 from cresim.simulation.records import read_outcome
+from cresim.simulation.runs import play, with_error_cost
 from cresim.simulation.sweeps.results import Results
 
 

@@ -16,7 +16,7 @@ from cresim.scenarios.builtin import BUILT_IN
 from cresim.scenarios.settings import CHOICES, DEFAULTS
 from cresim.scenarios.storage.documents import label
 from cresim.simulation.outcome import Outcome
-from cresim.simulation.playing import play, with_error_cost
+from cresim.simulation.runs import play, with_error_cost
 from cresim.text.answer import answer
 from cresim.text.terms import setting_text, short_name
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cresim.scenarios.errors import listed
-from cresim.simulation.advice import costly_few, joint_plan_saving
+from cresim.simulation.analyses.hints import costly_few, joint_plan_saving
 from cresim.simulation.outcome import Outcome
 from cresim.solver import solve_independent
 from cresim.text.blocks import count, epoch_words, money, percent

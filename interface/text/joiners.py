@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from cresim.scenarios.epochs import epoch_label
-from cresim.simulation.comparison import rule_with_power
-from cresim.simulation.joiners import Joiners
+from cresim.simulation.analyses.joiners import Joiners
+from cresim.simulation.analyses.splits import rule_with_power
 from cresim.simulation.records import as_records
 from cresim.text.answer import named
 from cresim.text.blocks import Block, Grid, count, figure, money, percent

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cresim.simulation.comparison import Comparison, Trial
+from cresim.simulation.analyses.splits import Comparison, Trial
 from cresim.text.answer import named
 from cresim.text.blocks import NOTHING, Block, Grid, count, figure, money
 from cresim.text.run import LISTED_OF_MANY

@@ -10,7 +10,7 @@ from cresim.scenarios.storage.files import csv_text
 from cresim.scenarios.studies.design import cell
 from cresim.scenarios.studies.population import Population
 from cresim.scenarios.studies.study import Study
-from cresim.simulation.playing import play, replication_seed
+from cresim.simulation.runs import play, replication_seed
 
 # The columns of runs.csv after the varied settings, and of buyers.csv after `run`.
 RUN_COLUMNS = {

@@ -10,7 +10,7 @@ from cresim.scenarios.reading.formulas import undefuse
 from cresim.scenarios.storage.documents import intact
 from cresim.scenarios.studies.design import kind_of
 from cresim.scenarios.studies.study import Study
-from cresim.simulation.playing import replication_seed
+from cresim.simulation.runs import replication_seed
 from cresim.simulation.sweeps.batches import BUYER_COLUMNS, RUN_COLUMNS, run_of, scenario_of
 from cresim.simulation.sweeps.folder import Folder
 from cresim.simulation.sweeps.summary import Summary, summarise

@@ -10,7 +10,7 @@ from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.checks import check_number
 from cresim.scenarios.settings import CHOICES, SHARE
 from cresim.simulation.outcome import STATUSES
-from cresim.simulation.playing import play
+from cresim.simulation.runs import play
 from cresim.simulation.statistics import gini
 from cresim.solver.splits import RULES_WITH_POWER, is_stable, overpaid
 

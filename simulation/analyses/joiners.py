@@ -11,9 +11,9 @@ import numpy as np
 from cresim.scenarios import InputError, Scenario, limits
 from cresim.scenarios.errors import listed, quoted
 from cresim.scenarios.reading.headers import plain
-from cresim.simulation.comparison import rule_with_power
+from cresim.simulation.analyses.splits import rule_with_power
 from cresim.simulation.outcome import STATUSES, Outcome
-from cresim.simulation.playing import play, replication_seed
+from cresim.simulation.runs import play, replication_seed
 from cresim.simulation.statistics import wilson_interval
 from cresim.solver.splits import buyer_shares
 from cresim.solver.terms import minor_setup_for_offer

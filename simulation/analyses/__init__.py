@@ -1,0 +1,1 @@
+"""The questions that take more than one negotiation to answer."""
