@@ -13,7 +13,7 @@ import cresim
 from cresim.scenarios.studies.reader import load_study
 from cresim.simulation.sweeps import batches, summary
 
-EXAMPLES = sorted((Path(__file__).parent.parent / "examples").glob("*.toml"))
+EXAMPLES = sorted((Path(__file__).parents[3] / "examples").glob("*.toml"))
 NOISY = """
 scenario = "yao-chiou"
 replications = 12

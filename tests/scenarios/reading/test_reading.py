@@ -14,7 +14,7 @@ from pytest import approx
 import cresim
 from cresim.scenarios import InputError, limits, load
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[2] / "data"
 COSTS = "--major-setup 100 --minor-setup 900"
 HEADER = "buyer,demand,order_cost,holding_rate\n"
 

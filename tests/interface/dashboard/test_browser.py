@@ -11,7 +11,7 @@ from urllib.parse import urlparse
 import psutil
 import pytest
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[2] / "data"
 NAMES = ["<script>alert(1)</script>", "$x^$", "北京", "{{ 6 * 7 }}"]
 AWKWARD = "buyer,D,K,h,A\n" + "".join(
     f"{name},{n}e6,100,0.1,900\n" for n, name in enumerate(NAMES, 1)
