@@ -17,6 +17,7 @@ from cresim.agents.messages import (
     Rejection,
     Withdrawal,
 )
+from cresim.agents.party import Party
 from cresim.solver.formulas import (
     ROUNDING,
     economic_order,
@@ -56,7 +57,7 @@ class Talks:
         return view.gain >= 0 and self.behaviour.respond(view)
 
 
-class Buyer(mesa.Agent):
+class Buyer(Party):
     """Answers terms with its own multiplier, and offers by its behaviour."""
 
     # Slots of plain numbers keep a hundred thousand buyers small, and the garbage collector idle.
@@ -64,16 +65,8 @@ class Buyer(mesa.Agent):
         *("model", "unique_id", "pos"),  # Mesa's own
         *("index", "demand", "order_cost", "holding_rate", "rules", "new_behaviour"),
         *("holding", "cycle", "eoq_cost", "least_need"),
-        *(
-            "multiplier",
-            "discount",
-            "side_payment",
-            "cost",
-            "terms",
-            "follows",
-            "cost_at_own",
-            "talks",
-        ),
+        *("multiplier", "discount", "side_payment", "cost"),
+        *("terms", "follows", "cost_at_own", "talks"),
     )
 
     def __init__(
@@ -87,7 +80,7 @@ class Buyer(mesa.Agent):
         new_behaviour: Callable[[int], Behaviour],
     ) -> None:
         super().__init__(model)
-        self.index = index
+        self.index: int = index
         self.demand = demand
         self.order_cost = order_cost
         self.holding_rate = holding_rate

@@ -18,6 +18,7 @@ from cresim.agents.messages import (
     Rejection,
     Withdrawal,
 )
+from cresim.agents.party import Party
 from cresim.agents.strategies import Strategy, VendorView
 from cresim.scenarios.settings import Settings
 from cresim.solver.market import Market
@@ -26,8 +27,10 @@ from cresim.solver.stackelberg import fallback_row, stackelberg_plans
 from cresim.solver.terms import Terms, priced_terms
 
 
-class Vendor(mesa.Agent):
+class Vendor(Party):
     """Leads with its Stackelberg terms, then tries for better ones with side payments."""
+
+    index = None
 
     def __init__(
         self,

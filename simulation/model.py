@@ -1,10 +1,12 @@
-"""The Mesa model. It carries messages and keeps order; the agents decide."""
+"""The Mesa model. It seats the agents and keeps order; they decide."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping
 from functools import cached_property
+from importlib import import_module
 from itertools import repeat
 from numbers import Integral
+from operator import attrgetter
 from typing import Any
 
 import mesa
@@ -12,168 +14,122 @@ import numpy as np
 
 from cresim.agents import Behaviour, plugins
 from cresim.agents.buyer import Buyer, Rules
-from cresim.agents.messages import EVERYONE, Announcement, Enactment, Message, Withdrawal
 from cresim.agents.vendor import Vendor
+from cresim.scenarios import Scenario
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
+from cresim.scenarios.checks import check_settings
+from cresim.scenarios.errors import warn_all
 from cresim.scenarios.sources import load_and_warn
 from cresim.simulation.estimates import believed_market
-from cresim.simulation.outcome import Outcome
-from cresim.simulation.settlement import Ledger, read_ledger, settle
-from cresim.simulation.transcript import Mail, Transcript
+from cresim.simulation.negotiation import Negotiation
+from cresim.simulation.outcome import STATUSES, Outcome
 from cresim.solver.market import Market
 
 _REPORTED = ("phase", "round", "joined", "enacted", "net_saving", "vendor_cost", "system_cost")
+_MESA_IDS = getattr(mesa.Agent, "_ids", None)  # Mesa 3.3 numbers agents in this table
 
 
 class NegotiationModel(mesa.Model):
     """One negotiation. A step is an announcement, a round of bargaining, or a closing.
 
-    `scenario` and `settings` are what `cresim.load` takes. The seed is `rng`, or else the
+    `scenario` and the other keywords are what `cresim.load` takes. The seed is `rng`, or else the
     `seed` setting; with neither, a new one is drawn, so that replications differ.
+    `agent_reporters` go to the data collector.
     """
 
-    def __init__(
-        self, scenario: Any = DEFAULT_SCENARIO, *, rng: Any = None, **settings: Any
-    ) -> None:
-        # Mesa 3.5 has a `scenario` of its own, so ours is `case`.
-        self.case = case = load_and_warn(scenario, settings)
-        self.seed = _choose_seed(rng, case.settings.seed)
-        super().__init__(rng=self.seed)
+    # Mesa 3.5's own. While it is set, SolaraViz passes it in place of ours on Reset.
+    scenario: Any = None
+    running: bool
 
-        self.market = market = Market.of(case)
-        self.vendor = Vendor(
-            self,
-            believed_market(case, self.seed),
-            case.settings,
-            case.names,
-            case.values("buyer_power"),
-            case.values("patience"),
-            self.seed,
-        )
+    def __init__(
+        self,
+        scenario: Any = DEFAULT_SCENARIO,
+        *,
+        rng: Any = None,
+        agent_reporters: Mapping[str, Any] | str | None = None,
+        **kwargs: Any,  # SolaraViz on Mesa 3.3 knows them by no other name
+    ) -> None:
+        self.case = case = load_and_warn(scenario, kwargs)
+        self.seed = _choose_seed(rng, case.settings.seed)
+        if kwargs.get("seed") is not None and case.settings.seed != self.seed:
+            warn_all(["seed has no effect, since rng is given too. Give only one."], stacklevel=2)
+        super().__init__(rng=self.seed)
+        self.scenario = None
+
+        self.market = Market.of(case)
+        self.vendor, self.buyers = self._seat(case)
+        if _MESA_IDS is not None:
+            self._last_id = (
+                next(_MESA_IDS.pop(self)) - 1
+            )  # or the table would keep every model alive
+            self.register_agent = self._register_later_agent
+        protocol = import_module(f"cresim.simulation.protocols.{case.settings.protocol}")
+        rules = getattr(protocol, case.settings.protocol.capitalize())
+        self.negotiation: Negotiation = rules(case, self.seed, self.vendor, self.buyers)
+        self._standing: Outcome | None = None
+        if isinstance(agent_reporters, str):  # batch_run hands over a dict's keys one by one
+            agent_reporters = {agent_reporters: agent_reporters}
+        self.datacollector = mesa.DataCollector({name: name for name in _REPORTED}, agent_reporters)
+
+    def _seat(self, case: Scenario) -> tuple[Vendor, list[Buyer]]:
+        market, belief = self.market, believed_market(case, self.seed)
+        known = case.names, case.values("buyer_power"), case.values("patience")
+        vendor = Vendor(self, belief, case.settings, *known, self.seed)
         costs = (market.demand.tolist(), market.order_cost.tolist(), market.holding_rate.tolist())
         rules = Rules(market.min_saving, market.power_of_two, case.settings.deadline)
         shared = (repeat(rules), repeat(self._new_behaviour))
-        self.buyers = list(map(Buyer, repeat(self), range(case.size), *costs, *shared))
-        # Mesa 3.3 keeps every model alive through this class-level table.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        return vendor, list(map(Buyer, repeat(self), range(case.size), *costs, *shared))
 
-        self.transcript = Transcript(case.names)
-        self.phase, self.round, self.joined = "start", 0, 0
-        self.enacted = "independent"
-        self.epoch: float | None = None  # of the terms in force
-        self.net_saving = 0.0
-        self.vendor_cost = market.independent_cost
-        self.system_cost = self.vendor_cost + float(market.eoq_cost.sum())
-        self.datacollector = mesa.DataCollector({name: name for name in _REPORTED})
-        self._silent_rounds = 0
-
-    def step(self) -> None:
-        if not self.running:
-            return
-        if self.phase == "start":
-            self._play_stackelberg()
-        elif self.phase in ("stackelberg", "closing"):
-            self._open_terms()
-        elif self._bargaining_goes_on():
-            self._play_round()
-        else:
-            self._close()
-        # Collecting only here keeps the last step in `batch_run` on every Mesa version.
-        self.datacollector.collect(self)
-
-    def _play_stackelberg(self) -> None:
-        self.phase = "stackelberg"
-        if announcements := self.vendor.lead():
-            self._announce(announcements)
-            self._conclude(self.vendor.confirm_lead(), "stackelberg")
-        self.fallback = self.ledger = self._update_costs()
-        cooperative = self.case.settings.protocol == "cooperative"
-        self.running = cooperative and self.vendor.has_terms_to_try()
-
-    def _open_terms(self) -> None:
-        self.phase, self.round, self._silent_rounds = "terms", 0, 0
-        self._announce(self.vendor.open_terms())
-
-    def _bargaining_goes_on(self) -> bool:
-        in_time = self.round < self.case.settings.deadline
-        return bool(self.vendor.open) and in_time and self._silent_rounds < 2
-
-    def _play_round(self) -> None:
-        self.phase, self.round = "bargaining", self.round + 1
-        spoke = self._vendor_offers() if self.round % 2 else self._buyers_counter()
-        self._silent_rounds = 0 if spoke else self._silent_rounds + 1
-        self.joined = len(self.vendor.agreed)
-
-    def _close(self) -> None:
-        self.phase, self.round = "closing", 0
-        if self._conclude(self.vendor.close(), "cooperative"):
-            self.ledger = self._update_costs()
-            self.net_saving = self.ledger.net_saving_over(self.fallback)
-            self.running = False
-        else:
-            self.joined = 0
-            self.running = self.vendor.has_terms_to_try()
-
-    def _announce(self, announcements: list[Announcement]) -> None:
-        """One for everyone, or one for each."""
-        self._record("vendor", announcements)
-        each = repeat(announcements[0]) if announcements[0].buyer == EVERYONE else announcements
-        answers = [
-            buyer.answer_terms(terms) for buyer, terms in zip(self.buyers, each, strict=False)
-        ]
-        self._record("buyer", answers)
-        self.vendor.hear_followers(answers)
-
-    def _vendor_offers(self) -> bool:
-        buyers, round = self.buyers, self.round
-        offers = self.vendor.make_offers(round)
-        self._record("vendor", offers)
-        answers = [buyers[offer.buyer].answer_offer(offer, round) for offer in offers]
-        self._record("buyer", answers)
-        self.vendor.hear_answers(answers)
-        return bool(offers)
-
-    def _buyers_counter(self) -> bool:
-        buyers, vendor, round = self.buyers, self.vendor, self.round
-        counters = [counter for index in vendor.open if (counter := buyers[index].counter(round))]
-        self._record("buyer", counters)
-        answers = [vendor.answer_counter(counter, round) for counter in counters]
-        self._record("vendor", answers)
-        for answer in answers:
-            buyers[answer.buyer].hear_answer(answer)
-        return bool(counters)
-
-    def _conclude(self, decision: Enactment | Withdrawal, outcome: str) -> bool:
-        self._record("vendor", [decision])
-        for buyer in self.buyers:
-            buyer.hear_decision(decision)
-        if type(decision) is Enactment:
-            self.enacted, self.epoch = outcome, decision.epoch
-        return type(decision) is Enactment
-
-    def _record(self, sender: str, messages: Sequence[Message]) -> None:
-        if messages:
-            epoch = self.vendor.announced_epoch
-            assert epoch is not None
-            self.transcript.record(Mail(self.steps, self.round, sender, epoch, messages))
-
-    def _update_costs(self) -> Ledger:
-        ledger = read_ledger(self.market, self.epoch, self.buyers)
-        self.vendor_cost, self.system_cost = ledger.vendor_cost, ledger.system_cost
-        return ledger
+    def _register_later_agent(self, agent: mesa.Agent) -> None:
+        assert _MESA_IDS is not None
+        _MESA_IDS.pop(self, None)
+        agent.unique_id = self._last_id = self._last_id + 1
+        super().register_agent(agent)
 
     def _new_behaviour(self, buyer: int) -> Behaviour:
         choice = self.case.value("behaviour", buyer)
         return plugins.make(choice, plugins.BEHAVIOURS, lambda name: self.case.value(name, buyer))
 
+    def step(self) -> None:
+        if not self.running:
+            return
+        # Mesa 3.3's batch_run reports the agents as they were a step earlier. So with agent
+        # reporters, the start is collected too, and an idle step follows the last.
+        collector, negotiation = self.datacollector, self.negotiation
+        lags = bool(collector.agent_reporters) and not hasattr(collector, "_collection_steps")
+        if lags and not negotiation.steps and not collector._agent_records:
+            self.steps -= 1
+            collector.collect(self)
+            self.steps += 1
+        was_running = negotiation.next_step is not None
+        negotiation.step()
+        self._standing = None
+        self.running = was_running if lags else negotiation.next_step is not None
+        collector.collect(self)
+
+    def standing(self, buyer: int | None) -> tuple[str, float]:
+        """The status and the gain over the fallback, so far, of a buyer or (None) the vendor."""
+        if not self.negotiation.steps:
+            return "vendor" if buyer is None else "outside", 0.0
+        now = self._standing = self._standing or self.negotiation.outcome()
+        if buyer is None:
+            return "vendor", now.vendor_gain
+        return STATUSES[now.columns["status"][buyer]], now.columns["gain"].item(buyer)
+
     @cached_property
     def outcome(self) -> Outcome:
         """The result, playing any steps that remain."""
         self.run_model()
-        return settle(self)
+        return self.negotiation.outcome()
+
+
+for _name in (*_REPORTED, "epoch", "transcript", "ledger", "fallback"):
+    setattr(NegotiationModel, _name, property(attrgetter(f"negotiation.{_name}")))
 
 
 def _choose_seed(rng: Any, setting: int | None) -> int:
+    if isinstance(rng, str):  # as a text field of SolaraViz gives it
+        return check_settings({"seed": rng})["seed"]
     if isinstance(rng, Integral):
         return int(rng)
     if rng is not None:

@@ -1,14 +1,16 @@
-"""The result of one negotiation, as plain data."""
+"""The result of one negotiation."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cresim.scenarios import Scenario
 from cresim.scenarios.storage.documents import label
+from cresim.simulation import presenter
 from cresim.simulation.transcript import transcript_frame
 from cresim.solver.empty_epochs import EpochUse, epoch_use
 from cresim.solver.first_best import first_best_plan
@@ -21,11 +23,15 @@ STATUSES = (
     *("joined", "no_deal", "rejected", "no_surplus", "no_move", "fails_screen"),
     *("follows", "outside"),
 )
+CODE = {status: code for code, status in enumerate(STATUSES)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Outcome:
-    """What was enacted and what it costs each party a year, on the true costs."""
+    """What was enacted and what it costs each party a year, on the true costs.
+
+    Printing it gives the summary of `cresim run`.
+    """
 
     scenario: Scenario
     seed: int
@@ -46,13 +52,27 @@ class Outcome:
     def __repr__(self) -> str:
         return f"<Outcome {self.outcome}: {self.joined} of {self.scenario.size} buyers joined>"
 
+    def __str__(self) -> str:
+        return str(presenter.answer_to(self))
+
+    def _repr_html_(self) -> str:
+        return presenter.answer_to(self)._repr_html_()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `cresim run --json` prints."""
+        return presenter.answer_to(self).to_dict()
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the files of `cresim run --out`."""
+        presenter.answer_to(self).save(folder)
+
     @property
     def protocol(self) -> str:
         return self.scenario.settings.protocol
 
     def having(self, status: str) -> np.ndarray:
         """The positions of the buyers with a status."""
-        return np.flatnonzero(self.columns["status"] == STATUSES.index(status))
+        return np.flatnonzero(self.columns["status"] == CODE[status])
 
     @property
     def joined(self) -> int:

@@ -12,7 +12,7 @@ from cresim.scenarios import InputError, Scenario, limits
 from cresim.scenarios.errors import listed, quoted
 from cresim.scenarios.reading.headers import plain
 from cresim.simulation.analyses.splits import rule_with_power
-from cresim.simulation.outcome import STATUSES, Outcome
+from cresim.simulation.outcome import CODE, STATUSES, Outcome
 from cresim.simulation.runs import play, replication_seed
 from cresim.simulation.statistics import wilson_interval
 from cresim.solver.splits import buyer_shares
@@ -112,7 +112,7 @@ def explain(
         )
     model = play(scenario)
     outcome, vendor, market = model.outcome, model.vendor, model.market
-    outside = outcome.columns["status"] == STATUSES.index("outside")
+    outside = outcome.columns["status"] == CODE["outside"]
     minor_setup = minor_setup_for_offer(vendor.market, vendor.terms, scenario.settings.plan)
     minor_setup[outside | (vendor.terms.surplus > 0)] = np.nan
     needs = market.need_by_epoch[market.epochs.index(vendor.terms.epoch)]

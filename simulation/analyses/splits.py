@@ -9,7 +9,7 @@ import numpy as np
 from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.checks import check_number
 from cresim.scenarios.settings import CHOICES, SHARE
-from cresim.simulation.outcome import STATUSES
+from cresim.simulation.outcome import CODE, STATUSES
 from cresim.simulation.runs import play
 from cresim.simulation.statistics import gini
 from cresim.solver.splits import RULES_WITH_POWER, is_stable, overpaid
@@ -37,7 +37,7 @@ class Trial:
 
     @property
     def joined(self) -> np.ndarray:
-        return np.flatnonzero(self.statuses == STATUSES.index("joined"))
+        return np.flatnonzero(self.statuses == CODE["joined"])
 
     @property
     def inequality(self) -> float | None:

@@ -1,0 +1,43 @@
+"""Reads off what the buyers hold, and costs it on the true costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+from operator import attrgetter
+
+import numpy as np
+
+from cresim.agents.buyer import Buyer
+from cresim.solver.market import Market
+
+
+@dataclass
+class Ledger:
+    """The terms in force, as the buyers hold them."""
+
+    multipliers: np.ndarray
+    discounts: np.ndarray
+    payments: np.ndarray
+    costs: np.ndarray
+    costs_if_staying: np.ndarray  # on the same terms, with no move and no payment
+    vendor_cost: float
+    system_cost: float
+
+    def windfalls_over(self, fallback: "Ledger") -> np.ndarray:
+        return np.maximum(fallback.costs - self.costs_if_staying, 0)
+
+    def net_saving_over(self, fallback: "Ledger") -> float:
+        """Σσ − F, which is the fall in system cost less the windfalls."""
+        return fallback.system_cost - self.system_cost - float(self.windfalls_over(fallback).sum())
+
+
+def read_ledger(market: Market, epoch: float | None, buyers: Sequence[Buyer]) -> Ledger:
+    books = map(attrgetter("multiplier", "discount", "side_payment", "cost", "cost_at_own"), buyers)
+    columns = np.fromiter(chain.from_iterable(books), float, 5 * len(buyers)).reshape(-1, 5).T
+    multipliers, discounts, payments, costs, staying = columns
+    if epoch is None:
+        vendor_cost = market.independent_cost
+    else:
+        vendor_cost = float(market.vendor_cost(epoch, discounts, multipliers) + payments.sum())
+    system_cost = vendor_cost + float(costs.sum())
+    return Ledger(multipliers, discounts, payments, costs, staying, vendor_cost, system_cost)

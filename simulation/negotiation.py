@@ -1,0 +1,124 @@
+"""What every protocol is played on: it carries messages, and keeps the books."""
+
+from collections.abc import Callable, Sequence
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from cresim.agents.buyer import Buyer
+from cresim.agents.messages import EVERYONE, Announcement, Enactment, Message, Withdrawal
+from cresim.agents.vendor import Vendor
+from cresim.scenarios import Scenario
+from cresim.simulation.ledger import Ledger, read_ledger
+from cresim.simulation.outcome import Outcome
+from cresim.simulation.transcript import Mail, Transcript
+from cresim.solver.market import Market
+
+# A step is a method that returns the next one, or None. Unlike a generator, it can be pickled.
+Step = Callable[[], Any] | None
+
+
+class Negotiation:
+    """A protocol adds its steps, from `start` on, and says where they leave each buyer."""
+
+    ledger: Ledger
+    fallback: Ledger
+
+    def __init__(self, case: Scenario, seed: int, vendor: Vendor, buyers: list[Buyer]) -> None:
+        self.case, self.seed, self.vendor, self.buyers = case, seed, vendor, buyers
+        self.market = Market.of(case)
+        self.transcript = Transcript(case.names)
+        self.steps, self.phase, self.round, self.joined = 0, "start", 0, 0
+        self.enacted = "independent"
+        self.epoch: float | None = None  # of the terms in force
+        self.net_saving = 0.0
+        self.vendor_cost = self.market.independent_cost
+        self.system_cost = self.vendor_cost + float(self.market.eoq_cost.sum())
+        self.next_step: Step = self.start
+
+    def start(self) -> Step:
+        raise NotImplementedError
+
+    def statuses(self) -> np.ndarray:
+        """Each buyer's, as an index into STATUSES."""
+        raise NotImplementedError
+
+    def figures_of_offers(self) -> dict[str, np.ndarray]:
+        """The buyer columns that only a protocol with offers fills."""
+        columns = np.full((3, self.market.size), np.nan)
+        return dict(zip(("surplus", "pie", "share"), columns, strict=True))
+
+    def step(self) -> None:
+        if self.next_step:
+            self.steps += 1
+            self.next_step = self.next_step()
+
+    def announce(self, announcements: list[Announcement]) -> None:
+        """One for everyone, or one for each."""
+        self.record("vendor", announcements)
+        each = repeat(announcements[0]) if announcements[0].buyer == EVERYONE else announcements
+        answers = [b.answer_terms(terms) for b, terms in zip(self.buyers, each, strict=False)]
+        self.record("buyer", answers)
+        self.vendor.hear_followers(answers)
+
+    def conclude(self, decision: Enactment | Withdrawal, outcome: str) -> bool:
+        """Whether the terms take effect."""
+        self.record("vendor", [decision])
+        for buyer in self.buyers:
+            buyer.hear_decision(decision)
+        if type(decision) is Enactment:
+            self.enacted, self.epoch = outcome, decision.epoch
+        return type(decision) is Enactment
+
+    def record(self, sender: str, messages: Sequence[Message]) -> None:
+        if messages:
+            epoch = self.vendor.announced_epoch
+            assert epoch is not None
+            self.transcript.record(Mail(self.steps, self.round, sender, epoch, messages))
+
+    def update_books(self) -> None:
+        ledger = self.ledger = read_ledger(self.market, self.epoch, self.buyers)
+        self.vendor_cost, self.system_cost = ledger.vendor_cost, ledger.system_cost
+        if self.enacted == "cooperative":
+            self.net_saving = ledger.net_saving_over(self.fallback)
+        else:
+            self.fallback = ledger
+
+    def outcome(self) -> Outcome:
+        """As things stand, which at the end is the result."""
+        market, vendor, ledger, fallback = self.market, self.vendor, self.ledger, self.fallback
+        deal, nothing = self.enacted == "cooperative", np.zeros(market.size)
+        windfall = ledger.windfalls_over(fallback) if deal else nothing
+        discount = None
+        if self.epoch is not None:
+            discount = float(ledger.discounts.max())
+            if market.individual:
+                discount = market.mean_discount(ledger.discounts, ledger.multipliers > 0)
+        return Outcome(
+            scenario=self.case,
+            seed=self.seed,
+            outcome=self.enacted,
+            epoch=self.epoch,
+            discount=discount,
+            net_saving=self.net_saving,
+            vendor_cost=ledger.vendor_cost,
+            stackelberg_vendor_cost=fallback.vendor_cost,
+            rounds=max((mail.round for mail in self.transcript.mail), default=0),
+            epochs_tried=vendor.tried,
+            options=[(terms.epoch, terms.net_saving, terms.fixed_cost) for terms in vendor.options],
+            columns={
+                "status": self.statuses(),
+                "multiplier": ledger.multipliers,
+                "stackelberg_cost": fallback.costs,
+                "side_payment": ledger.payments,
+                "cost": ledger.costs,
+                "discount": ledger.discounts,
+                "make_whole": vendor.terms.make_whole if deal else nothing,
+                "gain": fallback.costs - windfall - ledger.costs,
+                "windfall": windfall,
+                "screen": vendor.market.screen,
+                **self.figures_of_offers(),
+            },
+            messages=self.transcript,
+        )

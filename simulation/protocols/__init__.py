@@ -1,0 +1,1 @@
+"""The rules of play. The protocol `name` is the class `Name` in the file `name.py`."""
