@@ -9,74 +9,21 @@ from typing import Any
 
 import pandas as pd
 
-from cresim.pages import fragment
-from cresim.saving import save_outcome
+from cresim.answers.joiners import JoinersAnswer
+from cresim.answers.run.document import read_outcome
+from cresim.answers.splits import verdict
+from cresim.answers.sweep import Sweep
+from cresim.render.blocks import as_frame
 from cresim.scenarios import Scenario
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.scenarios.errors import warn_all
 from cresim.scenarios.history import calibration
 from cresim.scenarios.sources import load_and_warn
 from cresim.scenarios.studies.reader import load_study
-from cresim.simulation import outcome as plain
 from cresim.simulation.analyses.joiners import explain, group_header
 from cresim.simulation.analyses.splits import compare
-from cresim.simulation.records import outcome_document, read_outcome
-from cresim.simulation.runs import play, with_error_cost
-from cresim.simulation.sweeps.results import Results
-from cresim.sweeping import complete
-from cresim.text.joiners import explained_table
-from cresim.text.run import summary
-from cresim.text.splits import verdict
-from cresim.text.sweep import sweep_blocks
-from cresim.text.terminal import render
-
-
-class Outcome(plain.Outcome):
-    """The result of a negotiation. Printing it gives the summary of `cresim run`."""
-
-    def __str__(self) -> str:
-        return render(summary(self))
-
-    def _repr_html_(self) -> str:
-        return fragment(summary(self))
-
-    def to_dict(self) -> dict[str, Any]:
-        """The document that `cresim run --json` prints."""
-        return outcome_document(self)
-
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write the files of `cresim run --out`."""
-        save_outcome(self, Path(folder))
-
-
-class Sweep(Results):
-    """A finished study. Printing it gives the summary of `cresim sweep`."""
-
-    def __str__(self) -> str:
-        return render(sweep_blocks(self))
-
-    def _repr_html_(self) -> str:
-        return fragment(sweep_blocks(self))
-
-    @property
-    def summary(self) -> pd.DataFrame:
-        """Means with 95% intervals: over all runs, and for each value of each varied setting."""
-        return _frame(self.statistics.means)
-
-    @property
-    def points(self) -> pd.DataFrame:
-        """The same for each combination of settings."""
-        return _frame(self.statistics.points)
-
-    @property
-    def effects(self) -> pd.DataFrame:
-        """The share of each measure's variance that each setting explains, the largest first."""
-        return _frame(self.statistics.effects)
-
-
-def _presentable(outcome: plain.Outcome) -> Outcome:
-    """The simulation knows nothing of printing, so its outcome is copied into ours."""
-    return Outcome(**vars(outcome))
+from cresim.simulation.outcome import Outcome
+from cresim.simulation.runs import negotiated
 
 
 def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
@@ -90,12 +37,12 @@ def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
 
 def negotiate(scenario: Any = DEFAULT_SCENARIO, **settings: Any) -> Outcome:
     """Play one negotiation. Takes a Scenario or anything that `load` does."""
-    return _presentable(with_error_cost(play(load_and_warn(scenario, settings)).outcome))
+    return negotiated(load_and_warn(scenario, settings))
 
 
 def load_outcome(folder: str | PathLike[str]) -> Outcome:
     """Open a run saved with `--out` or `Outcome.save`, without playing it again."""
-    return _presentable(read_outcome(Path(folder)))
+    return read_outcome(Path(folder))
 
 
 def compare_splits(
@@ -111,7 +58,7 @@ def compare_splits(
     """
     comparison = compare(load_and_warn(scenario, settings), powers)
     warn_all(comparison.notes, stacklevel=2)
-    frame = _frame(comparison.buyer_table() if per_buyer else comparison.table())
+    frame = as_frame(comparison.buyer_table() if per_buyer else comparison.table())
     frame.attrs["answer"] = verdict(comparison)
     return frame
 
@@ -126,8 +73,8 @@ def explain_joiners(
     """A row for each buyer, with why it joins or not; with `by`, a row for each group."""
     loaded = load_and_warn(scenario, settings)
     by = by and group_header(loaded, by)
-    joiners = explain(loaded, replications)
-    return _frame(joiners.groups(by) if by else explained_table(joiners))
+    answer = JoinersAnswer(explain(loaded, replications), by)
+    return as_frame(answer.groups or answer.buyers)
 
 
 def calibrate(
@@ -139,7 +86,7 @@ def calibrate(
     """
     result = calibration.calibrate(orders, holding_rate, day_first, **reading)
     warn_all(result.notes, stacklevel=2)
-    frame = _frame(result.table)
+    frame = as_frame(result.table)
     frame.attrs.update(years=result.years, assumption=calibration.ASSUMPTION)
     return frame
 
@@ -161,7 +108,7 @@ def sweep(
     with ExitStack() as cleanup:
         path = Path(cleanup.enter_context(TemporaryDirectory()) if out is None else out)
         results = Sweep(path, loaded)
-        complete(results, jobs, scheduler, progress)
+        results._complete(jobs, scheduler, progress)
         weakref.finalize(results, cleanup.pop_all().close)
     if results.failed:
         warn_all([f"{results.failed:,} runs failed: see the error column of runs."], stacklevel=2)
@@ -171,8 +118,3 @@ def sweep(
 def load_sweep(folder: str | PathLike[str]) -> Sweep:
     """Open the folder of a finished sweep."""
     return Sweep.open(Path(folder))
-
-
-def _frame(table: dict[str, list[Any]]) -> pd.DataFrame:
-    empty = [name for name, cells in table.items() if all(cell is None for cell in cells)]
-    return pd.DataFrame(table).astype(dict.fromkeys(empty, "float64"))

@@ -21,9 +21,9 @@ def play(scenario: Scenario, seed: int | None = None) -> "NegotiationModel":
     return model
 
 
-def with_error_cost(outcome: Outcome) -> Outcome:
-    """Add what private costs cost each party, by playing again with the costs known."""
-    scenario = outcome.scenario
+def negotiated(scenario: Scenario) -> Outcome:
+    """The outcome, with what private costs cost each party: it is played again with them known."""
+    outcome = play(scenario).outcome
     if not scenario.has_private_costs:
         return outcome
     truthful = scenario.without_column("misreport").replace(misreport=1, estimate_error=0)

@@ -2,29 +2,24 @@
 
 import io
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 import cresim
-from cresim.cli import analysing, calibrating, negotiating, showing, studying
-from cresim.output import tell
+from cresim.render.console import tell
 from cresim.scenarios import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (
-    negotiating.run,
-    negotiating.solve,
-    analysing.splits,
-    analysing.joiners,
-    studying.sweep,
-    calibrating.calibrate,
-    showing.report,
-    showing.app,
-    negotiating.reproduce,
-    negotiating.init,
-):
-    app.command()(command)
+OUT_OF_MEMORY = (
+    "this machine ran out of memory. Close other programs, or give fewer buyers, order lines, "
+    "--epochs or --jobs, or a nearer --deadline."
+)
+# Each is the function of that name in the module of that name.
+COMMANDS = "run solve splits joiners sweep calibrate report app reproduce init"
+for _name in COMMANDS.split():
+    app.command()(getattr(import_module(f"cresim.cli.{_name}"), _name))
 
 
 def _show_version(asked: bool) -> None:
@@ -54,3 +49,7 @@ def main(arguments: list[str] | None = None) -> None:
     except OSError as error:
         tell(f"Error: {error}")
         sys.exit(1)
+    except MemoryError:
+        pass  # told below, once the traceback has let go of what filled the memory
+    tell(f"Error: {OUT_OF_MEMORY}")
+    sys.exit(1)

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
-from cresim.cli.idle import idle_flags
-from cresim.output import warn
+from cresim.answers.answer import Answer
+from cresim.cli.idle_flags import idle_flags
+from cresim.render.console import show, show_json, tell, warn
 from cresim.scenarios import Scenario, load
 from cresim.scenarios.builtin import BUILT_IN
 from cresim.scenarios.reading.table import READING_HELP
@@ -73,3 +74,13 @@ def read_scenario(source: str | Scenario, flags: dict[str, Any]) -> Scenario:
     scenario = load(source, **given(flags))
     warn([*scenario.notes, *idle_flags(scenario, given(flags))])
     return scenario
+
+
+def deliver(answer: Answer, json: bool, out: Path | None = None) -> None:
+    if out:
+        answer.save(out)
+        tell(f"Saved in {out}")
+    if json:
+        show_json(answer.to_dict())
+    else:
+        show(answer._blocks())

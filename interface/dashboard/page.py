@@ -6,19 +6,19 @@ from typing import Any
 
 import solara
 
+from cresim.answers.run import RunAnswer
+from cresim.answers.run.words import answer
+from cresim.answers.settings import setting_text, short_name
 from cresim.dashboard import server
 from cresim.dashboard.choices import Upload, chosen_scenario
 from cresim.dashboard.panels import Details, Parts, Splits, Watch
-from cresim.pages import stylesheet
-from cresim.reports import outcome_report
+from cresim.render.html import stylesheet
 from cresim.scenarios import InputError, Scenario, load
 from cresim.scenarios.builtin import BUILT_IN
 from cresim.scenarios.settings import CHOICES, DEFAULTS
 from cresim.scenarios.storage.documents import label
 from cresim.simulation.outcome import Outcome
-from cresim.simulation.runs import play, with_error_cost
-from cresim.text.answer import answer
-from cresim.text.terms import setting_text, short_name
+from cresim.simulation.runs import negotiated
 
 PICKED = ("protocol", "plan", "participation", "split", "behaviour", "vendor_strategy")
 TYPED = ("major_setup", "minor_setup", "order_cost", "holding_rate", "min_gain", "seed")
@@ -46,7 +46,7 @@ def _title(name: str) -> str:
 
 def _played(source: Scenario | Upload, settings: dict[str, Any]) -> Outcome | InputError:
     try:
-        return with_error_cost(play(chosen_scenario(source, settings)).outcome)
+        return negotiated(chosen_scenario(source, settings))
     except InputError as error:
         return error
 
@@ -154,7 +154,7 @@ def Result(outcome: Outcome) -> None:
             Parts(outcome.scenario.notes)
     solara.HTML("h2", "The result")
     Parts(answer(outcome))
-    with solara.FileDownload(lambda: outcome_report(outcome), "report.html", mime_type="text/html"):
+    with solara.FileDownload(RunAnswer(outcome)._page, "report.html", mime_type="text/html"):
         solara.Button("Download the report")
     solara.HTML("h2", "Watch it happen")
     Watch(outcome)

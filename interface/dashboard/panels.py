@@ -2,20 +2,22 @@
 
 import threading
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import solara
 
-from cresim import pictures
-from cresim.pages import Part, fragment
-from cresim.plots.bargaining import offers_so_far
-from cresim.reports import split_parts
+from cresim.answers.run import RunAnswer
+from cresim.answers.run.tables import cost_grid, terms_grid
+from cresim.answers.run.transcript import latest_grid, transcript_grid
+from cresim.answers.splits import SplitsAnswer
+from cresim.plots.rounds import offers_so_far
+from cresim.render.blocks import Part
+from cresim.render.html import fragment
 from cresim.scenarios import Scenario
 from cresim.simulation import NegotiationModel
+from cresim.simulation.analyses.splits import compare
 from cresim.simulation.outcome import Outcome
-from cresim.text.run import cost_grid
-from cresim.text.terms import terms_grid
-from cresim.text.transcript import latest_grid, transcript_grid
 
 SECONDS_A_STEP = 0.6
 BUYERS_SHOWN = 25
@@ -24,7 +26,8 @@ MESSAGES_SHOWN = 200
 
 @solara.component
 def Parts(parts: Sequence[Part], **style: Any) -> None:
-    solara.HTML("div", fragment(parts, styled=False), style=style)
+    html = solara.use_memo(lambda: fragment(parts, styled=False), [parts])
+    solara.HTML("div", html, style=style)
 
 
 @solara.component
@@ -75,14 +78,14 @@ def Watch(outcome: Outcome) -> None:
     Parts([f"{state} {len(messages):,} messages so far."])
     with solara.Row(style={"flex-wrap": "wrap"}):
         Parts([latest_grid(messages, BUYERS_SHOWN)])
-        Parts([pictures.draw(offers_so_far, messages)])
+        Parts([partial(offers_so_far, messages)])
     newest_first = transcript_grid(messages[: -MESSAGES_SHOWN - 1 : -1], "Transcript, newest first")
     Parts([newest_first], **{"max-height": "20rem", "overflow-y": "auto"})
 
 
 @solara.component
 def Details(outcome: Outcome) -> None:
-    figures = solara.use_memo(lambda: list(pictures.of_outcome(outcome).values()), [outcome])
+    figures = solara.use_memo(lambda: list(RunAnswer(outcome)._figures().values()), [outcome])
     Parts([terms_grid(outcome, BUYERS_SHOWN), cost_grid(outcome), *figures])
 
 
@@ -90,7 +93,9 @@ def Details(outcome: Outcome) -> None:
 def Splits(scenario: Scenario) -> None:
     asked_for, set_asked_for = solara.use_state(None)
     asked = asked_for is scenario
-    parts = solara.use_memo(lambda: split_parts(scenario) if asked else [], [scenario, asked])
+    parts = solara.use_memo(
+        lambda: SplitsAnswer(compare(scenario)).in_brief() if asked else [], [scenario, asked]
+    )
     if parts:
         Parts(parts)
     else:

@@ -1,10 +1,10 @@
 """Matplotlib figures. Each takes an optional `ax`, and returns the axes that it drew on."""
 
-from cresim.plots.bargaining import offers
+from cresim.plots.curve import cost_curve
 from cresim.plots.outcomes import calendar, costs, who_joins
-from cresim.plots.solving import cost_curve
-from cresim.plots.splitting import bargaining_power, split_rules
-from cresim.plots.studying import sweep_curves, sweep_heat_map
+from cresim.plots.rounds import offers
+from cresim.plots.splits import bargaining_power, split_rules
+from cresim.plots.sweeps import sweep_curves, sweep_heat_map
 
 __all__ = [
     "bargaining_power",

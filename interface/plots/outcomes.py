@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from cresim.excerpts import cost_columns, foremost
 from cresim.plots import style
 from cresim.scenarios.epochs import epoch_label
 from cresim.simulation.outcome import Outcome
 from cresim.solver.market import Market
-from cresim.text.blocks import DAYS_A_YEAR
-from cresim.text.run import cost_columns, foremost
+from cresim.wording import DAYS_A_YEAR
 
 MOST_NAMED = 12
 MOST_ORDERS_DRAWN = 500

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from cresim.text.blocks import printable
+from cresim.render.blocks import printable
+from cresim.render.image import SIZE
 
-SIZE = (7.0, 4.4)
 MONEY = "money a year"
 
 # Okabe and Ito's palette for colour-blind readers. Markers and dashes repeat what colour says.

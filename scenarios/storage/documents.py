@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -20,6 +21,11 @@ from cresim.scenarios.settings import ABOUT, DEFAULTS, Settings
 FORMAT = 1
 RESULT_FILE = "result.json"
 SWEEP_FILE = "sweep.json"
+
+
+def stamp() -> dict[str, Any]:
+    """The first keys of every document."""
+    return {"format": FORMAT, "version": version("cresim")}
 
 
 @dataclass(frozen=True)

@@ -102,6 +102,8 @@ def play_batch(batch: Batch) -> Played:
                 columns = outcome.buyer_columns()
                 rows = zip(*(columns[name] for name in BUYER_COLUMNS), strict=True)
                 buyers += ([number, *row] for row in rows)
+        except MemoryError:  # no fault of this run, so it is played again on resuming
+            raise
         except Exception as error:  # recorded, so that one run cannot end the study
             text = " ".join(f"{type(error).__name__}: {error}".split())[:1000]
             figures = ["error", *[None] * len(_OF_THE_OUTCOME), seed, text]

@@ -14,7 +14,7 @@ from typing import Any
 
 from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.errors import listed
-from cresim.scenarios.storage.documents import RESULT_FILE, SWEEP_FILE, intact, read_document
+from cresim.scenarios.storage.documents import RESULT_FILE, SWEEP_FILE, intact, read_document, stamp
 from cresim.scenarios.storage.files import (
     PARTIAL,
     check_output,
@@ -24,7 +24,6 @@ from cresim.scenarios.storage.files import (
     write_files,
 )
 from cresim.scenarios.studies.study import Study, study_document, study_from_document
-from cresim.simulation.records import stamp
 from cresim.simulation.sweeps.batches import BUYER_COLUMNS, RUN_COLUMNS, Played, batch_size
 
 SUMMARY_FILES = (

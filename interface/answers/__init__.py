@@ -1,0 +1,1 @@
+"""One module for each question: its words, its JSON document and its files."""

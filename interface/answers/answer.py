@@ -1,0 +1,65 @@
+"""What every question's answer can do, given its words, document, tables and figures."""
+
+from collections.abc import Iterable, Mapping
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import Any, ClassVar
+
+from cresim.render import html
+from cresim.render.blocks import Block, Drawing, Part, Table
+from cresim.render.folder import Files, Rows, as_files, save_folder
+from cresim.render.terminal import render
+
+
+def plot(name: str, *arguments: Any) -> Drawing:
+    """A function of `cresim.plots`, which is imported only if the figure is drawn."""
+    return lambda ax: getattr(import_module("cresim.plots"), name)(*arguments, ax=ax)
+
+
+class Answer:
+    """The names with an underscore are for the interface; the others are for users too."""
+
+    _file: ClassVar[str]  # of the JSON document, by which a saved folder is known
+    _title: str
+    _sources: Iterable[Path] = ()  # the inputs, which are never overwritten
+
+    @staticmethod
+    def _reopen(folder: Path) -> "Answer":
+        """From a saved folder, for a report."""
+        raise NotImplementedError
+
+    def _blocks(self) -> list[Block]:
+        raise NotImplementedError
+
+    def _document(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _tables(self) -> Mapping[str, Table | Rows | None]:
+        return {}
+
+    def _figures(self) -> dict[str, Drawing]:
+        return {}
+
+    def _files(self) -> Files:
+        return as_files(self._tables(), self._figures())
+
+    def _sections(self) -> Mapping[str, list[Part]]:
+        return {"The answer": [*self._blocks()], "Figures": [*self._figures().values()]}
+
+    def __str__(self) -> str:
+        return render(self._blocks())
+
+    def _repr_html_(self) -> str:
+        return html.fragment(self._blocks())
+
+    def _page(self) -> str:
+        return html.page(self._title, self._sections())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that the command prints with `--json`."""
+        return self._document()
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the files of the command's `--out`."""
+        save_folder(Path(folder), self._file, self._document(), self._files(), self._sources)

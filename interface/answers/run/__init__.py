@@ -1,0 +1,93 @@
+"""What happens in a negotiation?"""
+
+from contextlib import suppress
+from itertools import chain
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from cresim.answers.answer import Answer, plot
+from cresim.answers.run.document import TRANSCRIPT_FILE, outcome_document, read_outcome
+from cresim.answers.run.tables import buyer_grids, cost_grid, status_grid, terms_grid
+from cresim.answers.run.transcript import transcript_grid
+from cresim.answers.run.words import answer
+from cresim.answers.settings import repeat_command, settings_grid, short_name
+from cresim.answers.splits import SplitsAnswer
+from cresim.render.blocks import Block, Command, Drawing, Part
+from cresim.scenarios import InputError, Scenario
+from cresim.scenarios.storage.documents import RESULT_FILE, SWEEP_FILE, stamp
+from cresim.simulation.analyses.splits import compare
+from cresim.simulation.outcome import Outcome
+from cresim.simulation.transcript import COLUMNS
+
+MOST_BUYERS_LISTED = 20_000
+MOST_BUYERS_COMPARED = 2_000  # the comparison plays 65 negotiations
+
+
+class RunAnswer(Answer):
+    _file = RESULT_FILE
+
+    def __init__(self, outcome: Outcome, everyone: bool = False, transcript: bool = False) -> None:
+        self.outcome, self.everyone, self.transcript = outcome, everyone, transcript
+        self._title = f"Negotiation: {short_name(outcome.scenario)}"
+        self._sources = outcome.scenario.sources
+
+    @staticmethod
+    def _reopen(folder: Path) -> Answer:
+        return RunAnswer(read_outcome(folder))
+
+    def _blocks(self) -> list[Block]:
+        outcome = self.outcome
+        messages = [transcript_grid(outcome.messages)] if self.transcript else []
+        return [
+            *answer(outcome),
+            cost_grid(outcome),
+            *buyer_grids(outcome, self.everyone),
+            *messages,
+        ]
+
+    def _document(self) -> dict[str, Any]:
+        return outcome_document(self.outcome)
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = (dict(zip(COLUMNS, message, strict=True)) for message in self.outcome.messages)
+        return self._document() | ({"transcript": list(rows)} if self.transcript else {})
+
+    def _tables(self) -> dict[str, Any]:
+        transcript = chain([list(COLUMNS)], self.outcome.messages)
+        return {"buyers": self.outcome.buyer_columns(), Path(TRANSCRIPT_FILE).stem: transcript}
+
+    def _figures(self) -> dict[str, Drawing]:
+        names = ("costs", "who_joins", "offers", "calendar")
+        return {name.replace("_", "-"): plot(name, self.outcome) for name in names}
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        if Path(folder, SWEEP_FILE).exists():
+            raise InputError(f"{folder} holds a sweep. Give another --out for a single run.")
+        super().save(folder)
+
+    def _sections(self) -> dict[str, list[Part]]:
+        outcome = self.outcome
+        scenario = outcome.scenario.replace(seed=outcome.seed)
+        curve = plot("cost_curve", scenario, outcome.terms_epoch)
+        command: list[Part] = [Command(repeat_command(outcome))]
+        if not scenario.repeatable:
+            command = [
+                "A folder saved with --out holds the buyers too:",
+                Command("cresim run FOLDER"),
+            ]
+        settings = settings_grid(scenario.settings, scenario.columns)
+        return {
+            "The answer": [*answer(outcome), cost_grid(outcome)],
+            "Figures": [*self._figures().values(), curve],
+            "Other splits": self._other_splits(scenario),
+            "Each buyer's terms": [status_grid(outcome), terms_grid(outcome, MOST_BUYERS_LISTED)],
+            "To repeat it": [f"Reported by cresim {stamp()['version']}.", *command, settings],
+        }
+
+    def _other_splits(self, scenario: Scenario) -> list[Part]:
+        by_rule = self.outcome.epochs_tried and scenario.settings.vendor_strategy == "split"
+        if by_rule and scenario.size <= MOST_BUYERS_COMPARED:
+            with suppress(InputError):  # a saved run whose behaviours were the user's own
+                return SplitsAnswer(compare(scenario)).in_brief()
+        return []

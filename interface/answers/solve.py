@@ -1,0 +1,169 @@
+"""What are the best plans, by epoch?"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from cresim.answers.answer import Answer, plot
+from cresim.render.blocks import Block, Drawing, Grid
+from cresim.scenarios import Scenario
+from cresim.scenarios.epochs import epoch_label
+from cresim.scenarios.storage.documents import stamp
+from cresim.solver import CostCurve, Plan, solve_first_best, solve_independent
+from cresim.solver.cooperative import cooperative_plans
+from cresim.solver.empty_epochs import epoch_use
+from cresim.solver.market import Market
+from cresim.solver.plans import Plans
+from cresim.solver.stackelberg import stackelberg_plans
+from cresim.wording import NOTHING, epoch_words, money, percent
+
+BREAKPOINTS_SHOWN = 60
+_TITLES = {"stackelberg": "Stackelberg", "cooperative": "Problem P (breakpoint solver)"}
+_FIGURES = (
+    *("epoch", "discount", "vendor_cost", "buyers_cost", "system_cost"),
+    *("epochs_with_orders", "corrected_vendor_cost"),
+)
+
+
+class SolveAnswer(Answer):
+    _file = "solution.json"
+
+    def __init__(self, scenario: Scenario, curve: CostCurve | None = None) -> None:
+        self.scenario, self.curve, self._sources = scenario, curve, scenario.sources
+        self.solution = _solution(scenario, curve)
+
+    def _blocks(self) -> list[Block]:
+        return [*_told(self.solution), *([_curve_grid(self.curve)] if self.curve else [])]
+
+    def _document(self) -> dict[str, Any]:
+        return self.solution
+
+    def _tables(self) -> dict[str, Any]:
+        document = self.solution
+        best = {name: document[name]["best"] for name in _TITLES}
+        plans = [
+            [name, plan is best[name], *(plan[key] for key in _FIGURES)]
+            for name in best
+            for plan in document[name]["by_epoch"]
+        ]
+        best["first_best"] = document["first_best"]
+        plans.append(["first_best", True, *(best["first_best"][key] for key in _FIGURES)])
+        curve = document.get("curve")
+        return {
+            "plans": [["plan", "best", *_FIGURES], *plans],
+            "multipliers": {"buyer": document["buyers"]}
+            | {name: plan["multipliers"] for name, plan in best.items()},
+            "breakpoints": curve
+            and {"discount": curve["discounts"], "vendor_cost": curve["vendor_costs"]},
+        }
+
+    def _figures(self) -> dict[str, Drawing]:
+        return {"cost-curve": plot("cost_curve", self.scenario, self.curve and self.curve.epoch)}
+
+
+def _solution(scenario: Scenario, curve: CostCurve | None) -> dict[str, Any]:
+    market, independent = Market.of(scenario), solve_independent(scenario)
+    document = {
+        **stamp(),
+        "buyers": scenario.names,
+        "independent": {
+            "vendor_cost": independent.vendor_cost,
+            "buyers_cost": independent.buyers_cost,
+        },
+        "stackelberg": _family(stackelberg_plans(market)),
+        "cooperative": _family(cooperative_plans(market)),
+        "first_best": _plan(solve_first_best(scenario), market),
+    }
+    if curve:
+        document["curve"] = {
+            "epoch": curve.epoch,
+            "paper_limit": curve.paper_limit,
+            "tight_limit": curve.tight_limit,
+            "discounts": curve.discounts.tolist(),
+            "vendor_costs": curve.vendor_costs.tolist(),
+        }
+    return document
+
+
+def _family(plans: Plans) -> dict[str, Any]:
+    by_epoch = [_plan(plan, plans.market) for plan in plans]
+    return {"best": by_epoch[plans.best_row], "by_epoch": by_epoch}
+
+
+def _plan(plan: Plan, market: Market) -> dict[str, Any]:
+    use = epoch_use(plan.multipliers)
+    return {
+        "epoch": plan.epoch,
+        "discount": plan.discount,
+        "multipliers": [n or None for n in plan.multipliers.tolist()],
+        **({} if plan.discounts is None else {"discounts": plan.discounts.tolist()}),
+        "vendor_cost": plan.vendor_cost,
+        "buyers_cost": plan.buyers_cost,
+        "system_cost": plan.system_cost,
+        "epochs_with_orders": use.share,
+        "corrected_vendor_cost": use.corrected(plan.vendor_cost, market.major_setup, plan.epoch),
+    }
+
+
+def _told(document: dict[str, Any]) -> list[Block]:
+    independent, first_best = document["independent"], document["first_best"]
+    leader, best = (document[name]["best"] for name in _TITLES)
+    opening = (
+        f"The vendor's cheapest plan has an epoch of {epoch_words(best['epoch'])} and a "
+        f"{'mean ' if 'discounts' in best else ''}discount of {percent(best['discount'], 4)}. It "
+        f"costs the vendor {money(best['vendor_cost'])} a year, against "
+        f"{money(leader['vendor_cost'])} under Stackelberg and {money(independent['vendor_cost'])} "
+        f"with independent ordering, where the buyers pay {money(independent['buyers_cost'])}."
+    )
+    if best["vendor_cost"] > independent["vendor_cost"]:
+        opening += " So no plan beats independent ordering."
+    closing = (
+        f"First best: a system cost of {money(first_best['system_cost'])} at epoch "
+        f"{epoch_label(first_best['epoch'])}, multipliers {multipliers(first_best['multipliers'])}."
+    )
+    return [opening, *(_plans(title, document[name]) for name, title in _TITLES.items()), closing]
+
+
+def multipliers(values: Sequence[int | None]) -> str:
+    if len(values) <= 12:
+        return " ".join(str(n or NOTHING) for n in values)
+    inside = [n for n in values if n]
+    if not inside:
+        return "all outside"
+    spread = f"{min(inside)} to {max(inside)}" if min(inside) < max(inside) else f"all {inside[0]}"
+    return spread + (f"; {len(values) - len(inside):,} outside" if None in values else "")
+
+
+def _plans(title: str, family: dict[str, Any]) -> Grid:
+    rows = [
+        [
+            epoch_label(plan["epoch"]) + (" *" if plan is family["best"] else ""),
+            percent(plan["discount"], 5),
+            money(plan["vendor_cost"]),
+            money(plan["system_cost"]),
+            multipliers(plan["multipliers"]),
+        ]
+        for plan in family["by_epoch"]
+    ]
+    best = family["best"]
+    footnote = f"* The best. {percent(best['epochs_with_orders'])} of its epochs have an order" + (
+        f"; without the empty ones the vendor's cost is {money(best['corrected_vendor_cost'])}."
+        if best["epochs_with_orders"] < 1
+        else "."
+    )
+    headers = ["Epoch", "Discount", "Vendor", "System", "Multipliers"]
+    return Grid(title, headers, rows, ["Epoch", "Multipliers"], footnote)
+
+
+def _curve_grid(curve: CostCurve) -> Grid:
+    points = zip(curve.discounts[:BREAKPOINTS_SHOWN], curve.vendor_costs, strict=False)
+    rows = [
+        [percent(z, 5), money(cost), multipliers([n or None for n in curve.multipliers_at(z)])]
+        for z, cost in points
+    ]
+    footnote = f"No discount above {percent(curve.tight_limit, 5)} can be the optimum."
+    if curve.paper_limit is not None:
+        footnote += f" None above {percent(curve.paper_limit, 5)} beats independent ordering."
+    if len(rows) < len(curve.discounts):
+        footnote += f" {len(curve.discounts) - len(rows):,} more: --out or --json has them all."
+    title = f"Breakpoints of epoch {epoch_label(curve.epoch)}"
+    return Grid(title, ["Discount", "Vendor", "Multipliers"], rows, ["Multipliers"], footnote)

@@ -1,0 +1,174 @@
+"""Who gains what under each split rule and bargaining power?"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from cresim.answers.answer import Answer, plot
+from cresim.answers.settings import short_name
+from cresim.render.blocks import Block, Drawing, Grid, Part, Table, as_records
+from cresim.scenarios.storage.documents import (
+    intact,
+    read_document,
+    scenario_document,
+    scenario_from_document,
+    stamp,
+)
+from cresim.simulation.analyses.splits import Comparison, Trial, compare
+from cresim.wording import LISTED_OF_MANY, NOTHING, count, figure, money, named
+
+_HEADERS = ["Joined", "Net saving", "Vendor gain", "Buyers' gain", "Gini", "Stable"]
+
+
+class SplitsAnswer(Answer):
+    _file = "splits.json"
+
+    def __init__(self, comparison: Comparison, everyone: bool = False) -> None:
+        self.comparison, self.everyone = comparison, everyone
+        self._title = f"Splits: {short_name(comparison.scenario)}"
+        self._sources = comparison.scenario.sources
+
+    @staticmethod
+    def _reopen(folder: Path) -> Answer:
+        path = folder / SplitsAnswer._file
+        document = read_document(path)
+        with intact(path):
+            powers = {row["power"] for row in document["splits"]} - {None}
+        return SplitsAnswer(compare(scenario_from_document(document, path), powers))
+
+    def _blocks(self) -> list[Block]:
+        comparison = self.comparison
+        if not any(len(trial.offered) for trial in comparison.trials):
+            return [verdict(comparison)]
+        by_power = Grid(
+            f"By bargaining power, under the {comparison.rule} rule",
+            ["Power", *_HEADERS],
+            [[figure(trial.power), *_cells(trial)] for trial in comparison.by_power()],
+            footnote="--json and --out have every rule at every power.",
+        )
+        gains = _gain_grid(comparison, self.everyone)
+        return [_rule_grid(comparison), gains, by_power, verdict(comparison)]
+
+    def in_brief(self) -> list[Part]:
+        """As a section of another page."""
+        words = [verdict(self.comparison), *self.comparison.notes]
+        return [*words, _rule_grid(self.comparison), *self._figures().values()]
+
+    @cached_property
+    def gains(self) -> Table:
+        return self.comparison.buyer_table()
+
+    def _document(self) -> dict[str, Any]:
+        comparison, gains = self.comparison, self.gains
+        rows, size = as_records(comparison.table()), comparison.scenario.size
+        records = as_records({n: gains[n] for n in gains if n not in ("split", "power")})
+        for index, row in enumerate(rows):
+            row["buyers"] = records[index * size : (index + 1) * size]
+        best = comparison.best_for_vendor
+        return {
+            **stamp(),
+            "answer": verdict(comparison),
+            "best_power_for_vendor": best and best.power,
+            "all_join_from_power": comparison.all_join_from,
+            "splits": rows,
+            **scenario_document(comparison.scenario),
+        }
+
+    def _tables(self) -> dict[str, Table]:
+        table = self.comparison.table()
+        del table["joiners_gains"]  # gains.csv has them
+        for name in ("joiners", "overpaid"):
+            table[name] = ["; ".join(names) for names in table[name]]
+        return {"splits": table, "gains": self.gains}
+
+    def _figures(self) -> dict[str, Drawing]:
+        table, power = self.comparison.table(), self.comparison.scenario.settings.buyer_power
+        return {
+            "bargaining-power": plot("bargaining_power", table, self.comparison.rule),
+            "split-rules": plot("split_rules", table, power),
+        }
+
+
+def _cells(trial: Trial) -> list[str]:
+    return [
+        f"{len(trial.joined):,} of {len(trial.offered):,}",
+        *map(money, (trial.net_saving, trial.vendor_gain, trial.gains.sum())),
+        figure(trial.inequality, ".2f"),
+        {True: "yes", False: "no", None: NOTHING}[trial.stable],
+    ]
+
+
+def _rule_grid(comparison: Comparison) -> Grid:
+    trials = comparison.by_rule()
+    return Grid(
+        f"By split rule, at power {figure(trials[0].power)}",
+        ["Rule", *_HEADERS],
+        [[trial.split, *_cells(trial)] for trial in trials],
+        words=["Rule"],
+        footnote="Joined counts the buyers with an offer. Gini is 0 when they gain alike.",
+    )
+
+
+def _gain_grid(comparison: Comparison, everyone: bool) -> Grid:
+    trials = comparison.by_rule()
+    offered = sorted(
+        {index for trial in trials for index in trial.offered.tolist()},
+        key=lambda index: (-max(trial.gains[index] for trial in trials), index),
+    )
+    shown = offered if everyone else offered[:LISTED_OF_MANY]
+    joined = [set(trial.joined.tolist()) for trial in trials]
+    rows = [
+        [
+            comparison.scenario.names[index],
+            *(
+                money(t.gains[index] if index in j else None)
+                for t, j in zip(trials, joined, strict=True)
+            ),
+        ]
+        for index in shown
+    ]
+    footnote = f"{NOTHING} marks a buyer that does not join. Windfalls are not counted."
+    if len(shown) < len(offered):
+        footnote += f" {len(offered) - len(shown):,} more: --all lists them."
+    for trial in trials:
+        if trial.standard_errors is not None:
+            error = money(trial.standard_errors.max())
+            footnote += (
+                f" The {trial.split} value is sampled; its standard error is at most {error}."
+            )
+    headers = ["Buyer", *(trial.split for trial in trials)]
+    return Grid("Each buyer's gain", headers, rows, ["Buyer"], footnote)
+
+
+def verdict(comparison: Comparison) -> str:
+    if not any(len(trial.offered) for trial in comparison.trials):
+        return (
+            "There is nothing to split: on no epoch do the buyers' moves save more than the "
+            "change of terms costs. cresim run says whether another plan would help."
+        )
+    sentences = _instabilities(comparison.by_rule(), comparison.scenario.names)
+    if best := comparison.best_for_vendor:
+        sentences.append(
+            f"Of the powers tried under the {comparison.rule} rule, {figure(best.power)} is best "
+            f"for the vendor once refusals are counted: {count(len(best.joined), 'buyer')} of "
+            f"{len(best.offered):,} with an offer joined, and it gains {money(best.vendor_gain)}."
+        )
+    else:
+        sentences.append(f"No power tried brings a deal under the {comparison.rule} rule.")
+    if (power := comparison.all_join_from) is not None:
+        sentences.append(f"From power {figure(power)} on, everyone with an offer joins.")
+    elif best:
+        sentences.append("Even at the highest power tried, not everyone with an offer joins.")
+    if comparison.scenario.involves_chance:
+        sentences.append("These figures come from one seed; cresim sweep averages over many.")
+    return " ".join(sentences)
+
+
+def _instabilities(trials: list[Trial], names: Sequence[str]) -> list[str]:
+    return [
+        f"At power {figure(trial.power)}, the {trial.split} rule is unstable: it overpays "
+        f"{named(names, trial.overpaid)}."
+        for trial in trials
+        if len(trial.overpaid)
+    ]

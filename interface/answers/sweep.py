@@ -1,0 +1,184 @@
+"""The same over many settings and replications."""
+
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from cresim.answers.answer import Answer, plot
+from cresim.answers.settings import setting_text, settings_grid, short_name
+from cresim.render.blocks import Block, Command, Drawing, Grid, Part, Table, as_frame, as_records
+from cresim.render.console import progress_of_runs, tell
+from cresim.scenarios import InputError, Scenario
+from cresim.scenarios.storage.documents import SWEEP_FILE, stamp
+from cresim.scenarios.storage.files import write_files
+from cresim.scenarios.studies.study import Study
+from cresim.simulation.sweeps.folder import Folder
+from cresim.simulation.sweeps.results import Results
+from cresim.simulation.sweeps.runner import run_study
+from cresim.simulation.sweeps.summary import MEASURES
+from cresim.wording import LABELS, count, figure, money, percent
+
+LEVELS_SHOWN = 12
+MOST_SETTINGS_DRAWN = 4
+
+
+class Sweep(Results, Answer):
+    """A finished study. Printing it gives the summary of `cresim sweep`."""
+
+    _file = SWEEP_FILE
+
+    @staticmethod
+    def _reopen(folder: Path) -> Answer:
+        return Sweep.open(folder)
+
+    @property
+    def summary(self) -> Any:
+        """Means with 95% intervals: over all runs, and for each value of each varied setting."""
+        return as_frame(self.statistics.means)
+
+    @property
+    def points(self) -> Any:
+        """The same for each combination of settings."""
+        return as_frame(self.statistics.points)
+
+    @property
+    def effects(self) -> Any:
+        """The share of each measure's variance that each setting explains, the largest first."""
+        return as_frame(self.statistics.effects)
+
+    def _complete(self, jobs: int | None, scheduler: str | None, progress: bool = True) -> None:
+        """Play what is left, and write the summary beside the runs."""
+        with progress_of_runs(self.study.runs, progress) as advance:
+            run_study(self.study, Folder(self.path), jobs, scheduler, advance, tell)
+        files = {self.path / name: content for name, content in self._files().items() if content}
+        write_files(files, self.study.sources)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        raise InputError(f"A sweep is saved as it runs. Pass out={str(folder)!r} to cresim.sweep.")
+
+    def _blocks(self) -> list[Block]:
+        return [_opening(self), *_grids(self)]
+
+    def _document(self) -> dict[str, Any]:
+        tables = {name: as_records(self._tables()[name]) for name in ("summary", "effects")}
+        return {**stamp(), "runs": self.study.runs, "failed": self.failed, **tables}
+
+    def _tables(self) -> dict[str, Table]:
+        of = self.statistics
+        return {"summary": of.means, "effects": of.effects, "points": of.points}
+
+    def _figures(self) -> dict[str, Drawing]:
+        names = ("sweep_curves", "sweep_heat_map")[: len(self.study.values)]
+        return {name.replace("_", "-"): plot(name, self) for name in names}
+
+    def _page(self) -> str:
+        self._title = f"Study: {self.path.resolve().name}"
+        return super()._page()
+
+    def _sections(self) -> dict[str, list[Part]]:
+        curves = [
+            plot("sweep_curves", self, measure, setting)
+            for setting in self.statistics.effects["setting"][:MOST_SETTINGS_DRAWN]
+            for measure in ("joining_rate", "vendor_gain")
+        ]
+        overall, *tables = _grids(self)
+        return {
+            "The answer": [_opening(self), overall],
+            "Figures": [*curves, plot("sweep_heat_map", self)],
+            "By setting": [*tables],
+            "To repeat it": [
+                f"Reported by cresim {stamp()['version']}. The folder's sweep.json holds the whole "
+                "study. This repeats any one run:",
+                Command("cresim run FOLDER --run N"),
+                *_study_grids(self.study),
+            ],
+        }
+
+
+def _style(measure: str) -> Callable[[Any], str]:
+    return percent if measure.endswith("rate") else money
+
+
+def _opening(results: Results) -> str:
+    study, statistics = results.study, results.statistics
+    means = {name: statistics.means[name][0] for name in MEASURES}
+    text = (
+        f"{count(study.runs, 'run')}: {count(study.points, 'combination')} of settings, "
+        f"{count(study.replications, 'replication')} of each."
+    )
+    if statistics.failed < study.runs:
+        text += (
+            f" Side payments were agreed in {percent(means['agreement_rate'])} of them, and on "
+            f"average {percent(means['joining_rate'])} of the buyers joined. Over the fallback, "
+            f"the vendor gained {money(means['vendor_gain'])} a year on average and the buyers "
+            f"{money(means['buyers_gain'])}."
+        )
+    effects = as_records(statistics.effects)
+    if len(effects) > 1 and any(effects[0][name] > 1e-9 for name in MEASURES):
+        text += f" The setting with the most effect is {effects[0]['setting']}."
+    if statistics.failed:
+        text += f" {count(statistics.failed, 'run')} failed; the first is {statistics.first_error}"
+    return text
+
+
+def _grids(results: Results) -> list[Grid]:
+    overall, *rows = as_records(results.statistics.means)
+    no_interval = overall["net_saving_low"] is None
+    grids = [
+        Grid(
+            "Over all runs",
+            ["Measure", "Mean", "From", "To"],
+            [
+                [
+                    LABELS[name],
+                    *(_style(name)(overall[name + end]) for end in ("", "_low", "_high")),
+                ]
+                for name in MEASURES
+            ],
+            ["Measure"],
+            "An interval needs two replications or more."
+            if no_interval
+            else "From and To bound a 95% confidence interval.",
+        )
+    ]
+    effects = as_records(results.statistics.effects)
+    if effects:
+        shares = [[row["setting"], *(f"{row[name]:.1%}" for name in MEASURES)] for row in effects]
+        title = "Settings by effect: the share of the variance that each explains alone"
+        grids.append(Grid(title, ["Setting", *LABELS.values()], shares, ["Setting"]))
+    for setting in results.statistics.effects["setting"]:
+        grids.append(_level_grid(setting, [row for row in rows if row["setting"] == setting]))
+    return grids
+
+
+def _level_grid(setting: str, rows: list[dict[str, Any]]) -> Grid:
+    last = len(rows) - 1
+    shown = sorted({round(last * step / (LEVELS_SHOWN - 1)) for step in range(LEVELS_SHOWN)})
+    cells = [
+        [
+            row["value"] if isinstance(row["value"], str) else figure(row["value"], ",.6g"),
+            *(_style(name)(row[name]) for name in MEASURES),
+        ]
+        for row in map(rows.__getitem__, shown)
+    ]
+    footnote = f"{len(shown)} of {len(rows):,} values; summary.csv has all." * (len(shown) <= last)
+    return Grid(f"Means by {setting}", ["Value", *LABELS.values()], cells, ["Value"], footnote)
+
+
+def _study_grids(study: Study) -> list[Grid]:
+    rows = [[name, str(getattr(study, name))] for name in ("design", "replications", "seed")]
+    for name, values in study.values.items():
+        shown = ", ".join(setting_text(name, value) for value in values[:50]) + (
+            ", …" if len(values) > 50 else ""
+        )
+        rows.append([f"varied: {name}", shown])
+    if isinstance(study.buyers, Scenario):
+        by_buyer = list(study.buyers.columns)
+        rows.append(["scenario", short_name(study.buyers)])
+    else:
+        by_buyer = list(study.buyers.distributions)
+        rows += [["count", str(study.buyers.count)]] * ("count" not in study.values)
+        rows += [[f"drawn: {name}", str(d)] for name, d in study.buyers.distributions.items()]
+    settings = settings_grid(study.buyers.settings, by_buyer, [*study.values, "seed"])
+    return [Grid("The study", ["Key", "Value"], rows, ["Key", "Value"]), settings]

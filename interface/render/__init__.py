@@ -1,0 +1,1 @@
+"""Output formats. They know no question, and are where users' text is escaped."""

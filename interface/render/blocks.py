@@ -1,0 +1,54 @@
+"""What an answer is told in: paragraphs, tables and figures."""
+
+import unicodedata
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+Table = Mapping[str, Sequence[Any]]  # unformatted values, by column
+Drawing = Callable[[Any], Any]  # draws on Matplotlib axes, and returns them
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. Its columns hold figures, except those whose headers are in `words`."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    words: Collection[str] = ()
+    footnote: str = ""
+
+
+class Command(NamedTuple):
+    """A command line, which must not be broken at the dashes of its flags."""
+
+    line: str
+
+
+Block = str | Grid
+Part = Block | Command | Drawing  # what a page can hold
+
+
+def as_records(columns: Table) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def as_frame(table: Table) -> Any:
+    import pandas as pd
+
+    empty = [name for name, cells in table.items() if all(cell is None for cell in cells)]
+    return pd.DataFrame(table).astype(dict.fromkeys(empty, "float64"))
+
+
+def printable(text: str) -> str:
+    """Spells out control characters, so that a name cannot steer the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(letter)[1:-1]
+        if unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp")
+        or unicodedata.bidirectional(letter) in ("LRO", "RLO", "LRE", "RLE", "LRI", "RLI")
+        else letter
+        for letter in text
+    )

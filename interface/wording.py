@@ -1,0 +1,68 @@
+"""Numbers, statuses and measures as a person reads them, in every answer and figure."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cresim.scenarios.epochs import epoch_label
+from cresim.scenarios.errors import listed
+
+NOTHING = "-"
+DAYS_A_YEAR = 365  # for showing intervals, so that the daily epoch is one day
+LISTED_IN_FULL = 30
+LISTED_OF_MANY = 15
+MEANING = {
+    "joined": "orders less often, and is paid for it",
+    "no_deal": "its move had a surplus, but the terms were not enacted",
+    "rejected": "refused its offer, or the deadline passed",
+    "no_surplus": "its move would cost it more than it saves the vendor",
+    "no_move": "the plan leaves it at its own multiplier",
+    "fails_screen": "ordering less often cannot pay here (Proposition 4)",
+    "follows": "the discount meets its guarantee",
+    "outside": "the discount misses its guarantee, so it keeps its EOQ",
+}
+LABELS = {
+    "agreement_rate": "Agreement rate",
+    "joining_rate": "Joining rate",
+    "net_saving": "Net saving",
+    "vendor_gain": "Vendor's gain",
+    "buyers_gain": "Buyers' gain",
+}
+
+
+def money(value: float | None) -> str:
+    if value is None or value != value:
+        return NOTHING
+    return f"{value:z,.2f}" if abs(value) < 1e11 else f"{value:.5e}"
+
+
+def percent(value: float | None, digits: int = 3) -> str:
+    """To a number of significant digits."""
+    if value is None or value != value:
+        return NOTHING
+    shown = 100 * round(value, 12)
+    return f"{shown:z.{digits}g}%" if abs(shown) < 100 else f"{shown:,.0f}%"
+
+
+def figure(value: float | None, style: str = ".4g") -> str:
+    return NOTHING if value is None or value != value else f"{value:{style}}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def days(years: float) -> str:
+    number = years * DAYS_A_YEAR
+    text = f"{number:,.0f}" if number >= 10 else f"{number:.2g}"
+    return f"{text} day{'' if text == '1' else 's'}"
+
+
+def epoch_words(epoch: float) -> str:
+    return f"{epoch_label(epoch)} year ({days(epoch)})"
+
+
+def named(names: Sequence[str], buyers: np.ndarray, most: int = 6) -> str:
+    """`buyer 3`, or `buyers 1, 2 and 9 more`."""
+    noun = "buyer" if len(buyers) == 1 else "buyers"
+    return f"{noun} {listed((names[index] for index in buyers.tolist()), most)}"
