@@ -12,6 +12,7 @@ import numpy as np
 
 from cresim.agents import behaviours, strategies
 from cresim.scenarios import InputError
+from cresim.scenarios.players import Labelled, label
 
 
 def _classes_in(module: ModuleType) -> dict[str, Any]:
@@ -31,10 +32,17 @@ def make(choice: Any, built_in: dict[str, Any], setting: Callable[[str], Any]) -
     if isinstance(choice, str):
         cls = built_in[choice]
         return cls(*map(setting, _SETTINGS_OF[cls]))
+    choice = choice.player if isinstance(choice, Labelled) else choice
     if built_in is STRATEGIES and not callable(getattr(choice, "propose", None)):
         raise InputError("vendor_strategy: a strategy of your own needs a propose method.")
     if not isinstance(choice, type):
-        return _Checked(copy.deepcopy(choice))
+        try:
+            return _Checked(copy.deepcopy(choice))
+        except Exception as error:
+            raise InputError(
+                f"Your {label(choice)} cannot be copied for each negotiation ({error}). "
+                "Keep open files, locks and the like out of its attributes."
+            ) from error
     try:
         return _Checked(choice())
     except TypeError as error:

@@ -3,16 +3,16 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from cresim.scenarios import limits
 from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import InputError
+from cresim.scenarios.players import AbsentPlugin, label
 from cresim.scenarios.reading.inputs import check_input
 from cresim.scenarios.reading.numerals import as_percent
 from cresim.scenarios.scenario import Scenario
@@ -26,30 +26,6 @@ SWEEP_FILE = "sweep.json"
 def stamp() -> dict[str, Any]:
     """The first keys of every document."""
     return {"format": FORMAT, "version": version("cresim")}
-
-
-@dataclass(frozen=True)
-class AbsentPlugin:
-    """Stands in for a user's class, which a saved result names but cannot hold."""
-
-    name: str
-
-    def respond(self, *_: object) -> NoReturn:
-        raise InputError(
-            f"This was saved with your own class {self.name}, which a file cannot hold. "
-            "To play it again, pass that class from Python as behaviour or vendor_strategy."
-        )
-
-    propose = respond
-
-
-def label(choice: Any) -> str:
-    """The name of a built-in behaviour or strategy, or of a user's own."""
-    if isinstance(choice, str):
-        return choice
-    if isinstance(choice, AbsentPlugin):
-        return choice.name
-    return choice.__name__ if isinstance(choice, type) else type(choice).__name__
 
 
 def stored_value(name: str, value: Any) -> Any:

@@ -10,8 +10,8 @@ import numpy as np
 from cresim.scenarios import limits
 from cresim.scenarios.checks import check_number, check_value
 from cresim.scenarios.epochs import exact_epoch_label
+from cresim.scenarios.players import label, told_apart
 from cresim.scenarios.settings import ABOUT, Kind
-from cresim.scenarios.storage.documents import label
 from cresim.scenarios.studies.population import COUNT, between
 
 DESIGNS = ("grid", "latin-hypercube", "sobol")
@@ -55,6 +55,8 @@ def parse_axis(name: str, given: Any, on_grid: bool) -> list[Any] | Range:
     if not isinstance(given, Mapping):
         items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
         levels = [check_level(name, item) for item in items]
+        if name in ABOUT and ABOUT[name].names:
+            levels = told_apart(levels)
         if not 0 < len(levels) == len(set(map(cell, levels))):
             raise ValueError("list at least one value, and each only once.")
         return levels

@@ -10,6 +10,7 @@ import numpy as np
 from cresim.scenarios import limits
 from cresim.scenarios.checks import check_number, check_value
 from cresim.scenarios.errors import listed, quoted, suggestion
+from cresim.scenarios.players import label, told_apart
 from cresim.scenarios.scenario import GENERATED, Scenario, numbered
 from cresim.scenarios.settings import ABOUT, WEIGHT, Kind, Settings
 
@@ -31,7 +32,10 @@ class Distribution:
     def __str__(self) -> str:
         first, second = self.parameters
         if self.shape == "choice":
-            return ", ".join(f"{a} (weight {b:g})" for a, b in zip(first, second, strict=True))
+            return ", ".join(
+                f"{a if isinstance(a, float) else label(a)} (weight {b:g})"
+                for a, b in zip(first, second, strict=True)
+            )
         keys = _PARAMETERS[self.shape]
         return f"{self.shape}, {keys[0]} {first:.12g} {keys[1]} {second:.12g}"
 
@@ -41,7 +45,7 @@ class Distribution:
             return first * rng.lognormal(0, second, size)
         if self.shape != "choice":
             return between(first, second, rng.random(size), log=self.shape == "log-uniform")
-        options = np.array(first, dtype=object if isinstance(first[0], str) else float)
+        options = np.fromiter(first, float if isinstance(first[0], float) else object)
         return rng.choice(options, size, p=np.array(second) / sum(second))
 
 
@@ -68,7 +72,8 @@ def parse_distribution(name: str, given: Any) -> Distribution:
             raise ValueError(f"a {shape} distribution cannot reach 0. Give a {keys[0]} above 0.")
         return Distribution(shape, (first, second))
     weights = given.values() if isinstance(given, Mapping) else [1] * len(given)
-    options = [check_value(name, option if kind else str(option)) for option in given]
+    options = [check_value(name, option) for option in given]
+    options = options if kind else told_apart(options)
     chances = [check_number(WEIGHT, weight) for weight in weights]
     if not sum(chances):
         raise ValueError("there is nothing to pick. List a value, with a weight above 0.")

@@ -1,11 +1,14 @@
 """A valid study, and the same as plain JSON data."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+from cresim.scenarios.fingerprint import fingerprint
+from cresim.scenarios.players import label
 from cresim.scenarios.scenario import Scenario
 from cresim.scenarios.storage.documents import (
     intact,
@@ -57,6 +60,31 @@ class Study:
         tried = [{name: value} for name in varied for value in self.values.get(name, [])[:100]]
         return any(self.buyers.with_checked(change).involves_chance for change in [{}, *tried])
 
+    @cached_property
+    def own_objects(self) -> dict[str, list[Any]]:
+        """The user's behaviours and strategies, by label, in the order of their uses."""
+        buyers, uses = self.buyers, []
+        for name in ("behaviour", "vendor_strategy"):
+            uses += [getattr(buyers.settings, name), *self.values.get(name, ())]
+        if isinstance(buyers, Scenario):
+            uses += list(buyers.columns.get("behaviour", ()))
+        elif drawn := buyers.distributions.get("behaviour"):
+            uses += drawn.parameters[0]
+        objects: dict[str, list[Any]] = {}
+        for player in uses:
+            if not isinstance(player, str | None):
+                objects.setdefault(label(player), []).append(player)
+        return objects
+
+    def fingerprints(self) -> dict[str, str]:
+        """What a file can keep of those objects: enough to tell that one has changed."""
+        players = {id(player): player for uses in self.own_objects.values() for player in uses}
+        each = {key: fingerprint(player) for key, player in players.items()}
+        return {
+            name: fingerprint([each[id(player)] for player in uses])
+            for name, uses in self.own_objects.items()
+        }
+
     def positions(self, point: Any) -> dict[str, Any]:
         """Where in `values` a point, or an array of points, finds each setting."""
         if self.design != "grid":
@@ -76,7 +104,10 @@ def study_document(study: Study) -> dict[str, Any]:
     if isinstance(buyers, Scenario):
         source = scenario_document(buyers)
     else:
-        shapes = {name: [d.shape, d.parameters] for name, d in buyers.distributions.items()}
+        shapes = {
+            name: [d.shape, _with_options(name, d.parameters, partial(stored_value, name))]
+            for name, d in buyers.distributions.items()
+        }
         population = {"count": buyers.count, "distributions": shapes}
         source = {"settings": settings_document(buyers.settings), "population": population}
     return {
@@ -92,11 +123,18 @@ def study_document(study: Study) -> dict[str, Any]:
     }
 
 
+def _with_options(name: str, parameters: Any, convert: Callable[[Any], Any]) -> Any:
+    return (list(map(convert, parameters[0])), parameters[1]) if name == "behaviour" else parameters
+
+
 def study_from_document(document: dict[str, Any], path: Path) -> Study:
     with intact(path):
         buyers: Scenario | Population
         if population := document.get("population"):
-            shapes = {name: Distribution(*d) for name, d in population["distributions"].items()}
+            shapes = {
+                name: Distribution(shape, _with_options(name, parameters, restored_value))
+                for name, (shape, parameters) in population["distributions"].items()
+            }
             buyers = Population(settings_from_document(document, path), population["count"], shapes)
         else:
             buyers = scenario_from_document(document, path)

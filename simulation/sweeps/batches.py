@@ -1,10 +1,13 @@
 """A batch of runs: all that a worker is sent, and all that it sends back."""
 
+import pickle
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from cresim.scenarios import Scenario
+import cloudpickle
+
+from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.settings import COSTS_AND_CONTRACT
 from cresim.scenarios.storage.files import csv_text
 from cresim.scenarios.studies.design import cell
@@ -45,6 +48,31 @@ class Batch:
     seed: int
     keep_buyers: bool
     runs: list[Run]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # In an envelope, so that a worker which cannot open it says why and does not die.
+        return _opened, (cloudpickle.dumps(vars(self)),)
+
+
+def _opened(envelope: bytes) -> Batch | InputError:
+    try:
+        return Batch(**pickle.loads(envelope))
+    except Exception as error:
+        return InputError(
+            f"A worker cannot rebuild your behaviour or strategy ({error}). Install its module "
+            "where the workers run, define it in your script, or give jobs=1."
+        )
+
+
+def check_sendable(study: Study) -> None:
+    for name, players in study.own_objects.items():
+        try:
+            cloudpickle.dumps(players)
+        except Exception as error:
+            raise InputError(
+                f"Your {name} cannot be sent to a worker ({error}). Keep open files, locks and "
+                "the like out of it and of the globals that it uses, or give jobs=1."
+            ) from None
 
 
 class Played(NamedTuple):
@@ -87,7 +115,9 @@ def _solved(sweep: str, population: int | None) -> dict[Any, Scenario]:
     return {}
 
 
-def play_batch(batch: Batch) -> Played:
+def play_batch(batch: Batch | InputError) -> Played:
+    if isinstance(batch, InputError):
+        raise batch
     runs: list[list[Any]] = []
     buyers: list[list[Any]] = []
     seeds = {n: replication_seed(batch.seed, n) for n in {run.replication for run in batch.runs}}

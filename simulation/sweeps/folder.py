@@ -77,6 +77,7 @@ class Folder:
                 if path.exists():
                     raise InputError(f"{path} exists and is not this sweep's. Give another --out.")
             document = {**stamp(), "batch_size": batch_size(study), **study_document(study)}
+            document["fingerprints"] = study.fingerprints()
             write_files({self.manifest: json_text(document).encode()})
             return batch_size(study), []
 
@@ -88,12 +89,27 @@ class Folder:
                 f"{self.path} holds another study: changed since are {what}. "
                 "Undo the change to resume, or give another --out."
             )
+        notes = self._check_own_objects(study, stored.get("fingerprints"))
         for draft in self.path.glob(f".*{PARTIAL}"):
             draft.unlink()
         with intact(self.manifest):
             same = stored["version"] == stamp()["version"] or self.runs.exists()
-            notes = [] if same else [f"{self.path} was started with cresim {stored['version']}."]
+            notes += [] if same else [f"{self.path} was started with cresim {stored['version']}."]
             return int(stored["batch_size"]), notes
+
+    def _check_own_objects(self, study: Study, before: dict[str, str] | None) -> list[str]:
+        now = study.fingerprints()
+        if now and before is None:
+            return [
+                f"{self.path} does not record the state or code of your {listed(now)}. Its runs "
+                "are kept; if either has changed since, give another --out."
+            ]
+        if changed := [name for name in now if before and before.get(name) != now[name]]:
+            raise InputError(
+                f"{self.path} holds another study: the state or code of your {listed(changed)} has "
+                "changed, or the version of Python. Undo that to resume, or give another --out."
+            )
+        return []
 
     def _batch(self, number: int, table: Path) -> Path:
         return self.batches / f"{number}-{table.name}"

@@ -6,7 +6,7 @@ from contextlib import closing
 from typing import Any
 
 from cresim.scenarios.studies.study import Study
-from cresim.simulation.sweeps.batches import Batch, run_of
+from cresim.simulation.sweeps.batches import Batch, check_sendable, run_of
 from cresim.simulation.sweeps.engines import count_jobs, on_cluster, on_this_machine
 from cresim.simulation.sweeps.folder import Folder
 
@@ -21,6 +21,8 @@ def run_study(
 ) -> None:
     """`progress` gets the number of runs done: first those found on disk, then after each batch."""
     jobs = count_jobs(jobs, scheduler)
+    if scheduler or min(jobs, study.runs) > 1:
+        check_sendable(study)
     with folder.locked():
         size, notes = folder.claim(study)
         for note in notes:

@@ -1,0 +1,78 @@
+"""A user's own behaviours and strategies, as tables and saved results name them."""
+
+import reprlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+
+from cresim.scenarios.errors import InputError
+from cresim.scenarios.fingerprint import fingerprint
+
+
+@dataclass(frozen=True)
+class AbsentPlugin:
+    """Stands in for a user's class, which a saved result names but cannot hold."""
+
+    name: str
+
+    def respond(self, *_: object) -> NoReturn:
+        raise InputError(
+            f"This was saved with your own class {self.name}, which a file cannot hold. "
+            "To play it again, pass that class from Python as behaviour or vendor_strategy."
+        )
+
+    propose = respond
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """An object with a name that tells it from the others of its class."""
+
+    name: str
+    player: Any
+
+
+def label(choice: Any) -> str:
+    """The name of a built-in behaviour or strategy, or of a user's own."""
+    if isinstance(choice, str):
+        return choice
+    if isinstance(choice, AbsentPlugin | Labelled):
+        return choice.name
+    return choice.__name__ if isinstance(choice, type) else type(choice).__name__
+
+
+def told_apart(choices: Sequence[Any]) -> list[Any]:
+    """Objects that share a name get labels such as `Picky(least=500)`; equal ones share theirs."""
+    names = Counter(label(choice) for choice in choices)
+    told = list(choices)
+    for name in (name for name, uses in names.items() if uses > 1):
+        rows = [i for i, c in enumerate(choices) if label(c) == name and not isinstance(c, str)]
+        prints = [fingerprint(choices[row]) for row in rows]
+        distinct = dict(zip(prints, (choices[row] for row in rows), strict=True))
+        if len(distinct) > 1 or 0 < len(rows) < names[name]:
+            labels = dict(zip(distinct, _labels(name, list(distinct.values())), strict=True))
+            for row, key in zip(rows, prints, strict=True):
+                told[row] = Labelled(labels[key], choices[row])
+    return told
+
+
+def _labels(name: str, players: list[Any]) -> list[str]:
+    states = [_plain_state(player) for player in players]
+    keys = [
+        key for state in states for key in state if any(s.get(key) != state[key] for s in states)
+    ]
+    shown = [", ".join(f"{key}={s[key]}" for key in s if key in keys) for s in states]
+    if len(set(shown)) == len(shown):
+        return [f"{name}({text})" for text in shown]
+    return [f"{name} {number}" for number in range(1, len(players) + 1)]
+
+
+def _plain_state(player: Any) -> dict[str, str]:
+    """The attributes that read well in a label."""
+    keys = [*getattr(player, "__dict__", ()), *getattr(player, "__slots__", ())]
+    values = {key: getattr(player, key, None) for key in keys if not key.startswith("__")}
+    plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in values.items()}
+    return {key: text for key, v in plain.items() if "<" not in (text := reprlib.repr(v))}
