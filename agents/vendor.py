@@ -63,13 +63,13 @@ class Vendor(Party):
         """The terms last tried, or the best ones if none was worth trying."""
         return self.options[max(self.tried - 1, 0)]
 
-    def lead(self) -> list[Announcement]:
+    def lead(self, among: np.ndarray | None = None) -> list[Announcement]:
         """The Stackelberg terms, or nothing if independent ordering costs it less."""
         row = fallback_row(self.market)
         if row is None:
             return []
         discounts = stackelberg_plans(self.market).discounts[row]
-        return self._announce(self.market.epochs[row], discounts, np.zeros(1))
+        return self._announce(self.market.epochs[row], discounts, np.zeros(1), among)
 
     def confirm_lead(self) -> Enactment | Withdrawal:
         assert self.announced_epoch is not None
@@ -80,8 +80,11 @@ class Vendor(Party):
         untried = self.options[self.tried : self.tried + 1]
         return any(terms.net_saving > 0 and len(terms.offered) for terms in untried)
 
-    def open_terms(self) -> list[Announcement]:
-        """Announce the best terms not yet tried, and start bargaining afresh."""
+    def open_terms(self, among: np.ndarray | None = None) -> list[Announcement]:
+        """Announce the best terms not yet tried, and start bargaining afresh.
+
+        With `among`, it speaks to those buyers alone.
+        """
         self.tried += 1
         terms, rules = self.terms, self.rules
         who = terms.offered
@@ -92,15 +95,17 @@ class Vendor(Party):
         self.strategy: Strategy = plugins.make(
             rules.vendor_strategy, plugins.STRATEGIES, rules.__getattribute__
         )
+        heard = slice(None) if among is None else np.isin(who, among)
+        who, pies = who[heard], terms.pies[heard]
         bare_offers = map(
             Offer,
             who.tolist(),
             terms.proposed[who].astype(np.int64).tolist(),
             (terms.move_cost[who] + terms.make_whole[who]).tolist(),
             repeat(0.0),
-            terms.pies.tolist(),
+            pies.tolist(),
         )
-        shares = (self.rule_shares.amounts / terms.pies).tolist()
+        shares = (self.rule_shares.amounts[heard] / pies).tolist()
         deadline, random = rules.deadline, self.model.random
         files = zip(bare_offers, shares, self.patience[who].tolist(), strict=True)
         self.open = {
@@ -111,7 +116,7 @@ class Vendor(Party):
             for bare, share, patience in files
         }
         self.agreed = {}
-        return self._announce(terms.epoch, terms.discounts, terms.make_whole)
+        return self._announce(terms.epoch, terms.discounts, terms.make_whole, among)
 
     def make_offers(self, round: int) -> list[Offer]:
         offers = []
@@ -148,27 +153,23 @@ class Vendor(Party):
 
     def kept(self) -> dict[int, float]:
         """What it expects to keep of each agreed move's surplus."""
-        terms = self.terms
-        surplus = terms.surplus[terms.offered].tolist()
-        return {
-            buyer: brought - self.agreed[buyer] * pie
-            for buyer, brought, pie in zip(
-                terms.offered.tolist(), surplus, terms.pies.tolist(), strict=True
-            )
-            if buyer in self.agreed
-        }
+        terms, who = self.terms, sorted(self.agreed)
+        pies = terms.pies[terms.offered.searchsorted(who)]
+        paid = np.array([self.agreed[buyer] for buyer in who]) * pies
+        return dict(zip(who, (terms.surplus[who] - paid).tolist(), strict=True))
 
     def _agree(self, buyer: int, share: float) -> None:
         self.agreed[buyer] = share
         del self.open[buyer]
 
     def _announce(
-        self, epoch: float, discounts: np.ndarray, make_whole: np.ndarray
+        self, epoch: float, discounts: np.ndarray, make_whole: np.ndarray, among: np.ndarray | None
     ) -> list[Announcement]:
         """One message for everyone if it can be, since no buyer should see another's terms."""
         self.announced_epoch = epoch
         if len(discounts) == 1 and not make_whole.any():
             return [Announcement(EVERYONE, epoch, discounts.item(0))]
         size = self.market.size
-        each = (np.broadcast_to(values, size).tolist() for values in (discounts, make_whole))
-        return list(map(Announcement, range(size), repeat(epoch), *each))
+        who = np.arange(size) if among is None else among
+        each = (np.broadcast_to(values, size)[who].tolist() for values in (discounts, make_whole))
+        return list(map(Announcement, who.tolist(), repeat(epoch), *each))

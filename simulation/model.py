@@ -4,7 +4,6 @@ import secrets
 from collections.abc import Mapping
 from functools import cached_property
 from importlib import import_module
-from itertools import repeat
 from numbers import Integral
 from operator import attrgetter
 from typing import Any
@@ -12,10 +11,6 @@ from typing import Any
 import mesa
 import numpy as np
 
-from cresim.agents import Behaviour, plugins
-from cresim.agents.buyer import Buyer, Rules
-from cresim.agents.vendor import Vendor
-from cresim.scenarios import Scenario
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import warn_all
@@ -23,6 +18,8 @@ from cresim.scenarios.sources import load_and_warn
 from cresim.simulation.estimates import believed_market
 from cresim.simulation.negotiation import Negotiation
 from cresim.simulation.outcome import STATUSES, Outcome
+from cresim.simulation.rehearsal import check_message_count
+from cresim.simulation.seating import seat_buyers, seat_vendor
 from cresim.solver.market import Market
 
 _REPORTED = ("phase", "round", "joined", "enacted", "net_saving", "vendor_cost", "system_cost")
@@ -57,7 +54,12 @@ class NegotiationModel(mesa.Model):
         self.scenario = None
 
         self.market = Market.of(case)
-        self.vendor, self.buyers = self._seat(case)
+        belief = believed_market(case, self.seed)
+        check_message_count(case, belief, self.seed)
+        self.vendor, self.buyers = (
+            seat_vendor(self, case, belief, self.seed),
+            seat_buyers(self, case),
+        )
         if _MESA_IDS is not None:
             self._last_id = (
                 next(_MESA_IDS.pop(self)) - 1
@@ -71,24 +73,11 @@ class NegotiationModel(mesa.Model):
             agent_reporters = {agent_reporters: agent_reporters}
         self.datacollector = mesa.DataCollector({name: name for name in _REPORTED}, agent_reporters)
 
-    def _seat(self, case: Scenario) -> tuple[Vendor, list[Buyer]]:
-        market, belief = self.market, believed_market(case, self.seed)
-        known = case.names, case.values("buyer_power"), case.values("patience")
-        vendor = Vendor(self, belief, case.settings, *known, self.seed)
-        costs = (market.demand.tolist(), market.order_cost.tolist(), market.holding_rate.tolist())
-        rules = Rules(market.min_saving, market.power_of_two, case.settings.deadline)
-        shared = (repeat(rules), repeat(self._new_behaviour))
-        return vendor, list(map(Buyer, repeat(self), range(case.size), *costs, *shared))
-
     def _register_later_agent(self, agent: mesa.Agent) -> None:
         assert _MESA_IDS is not None
         _MESA_IDS.pop(self, None)
         agent.unique_id = self._last_id = self._last_id + 1
         super().register_agent(agent)
-
-    def _new_behaviour(self, buyer: int) -> Behaviour:
-        choice = self.case.value("behaviour", buyer)
-        return plugins.make(choice, plugins.BEHAVIOURS, lambda name: self.case.value(name, buyer))
 
     def step(self) -> None:
         if not self.running:

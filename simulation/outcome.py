@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cresim.scenarios import Scenario
-from cresim.scenarios.storage.documents import label
+from cresim.scenarios.players import label
 from cresim.simulation import presenter
 from cresim.simulation.transcript import transcript_frame
 from cresim.solver.empty_epochs import EpochUse, epoch_use

@@ -1,9 +1,12 @@
 """The promises that the project makes about itself."""
 
+import ast
 import re
 import shutil
+import tomllib
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from pytest import approx
 
@@ -11,22 +14,60 @@ import cresim
 from cresim.scenarios.settings import ABOUT
 
 ROOT = Path(__file__).parent.parent
-LAYERS = ["scenarios", "solver", "agents", "simulation"]
+FOLDERS = ["scenarios", "solver", "agents", "simulation", "interface"]
 FORBIDDEN = {
-    "scenarios": "mesa",
-    "solver": "mesa|pathlib",
-    "agents": "pathlib",
-    "simulation": "rich",
+    "scenarios": {"mesa", "matplotlib", "rich"},
+    "solver": {"mesa", "matplotlib", "rich", "pathlib"},
+    "agents": {"matplotlib", "rich", "pathlib"},
+    "simulation": {"matplotlib", "rich"},
+    "interface": set(),
+}
+MODULES = {
+    path.relative_to(ROOT).with_suffix("").parts: path
+    for folder in FOLDERS
+    for path in (ROOT / folder).rglob("*.py")
 }
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    source = "".join(path.read_text("utf-8") for path in (ROOT / layer).rglob("*.py"))
-    imported = set(re.findall(r"(?m)^\s*(?:from|import) cresim\.?(\w*)", source))
-    assert layer in imported
-    assert imported <= set(LAYERS[: LAYERS.index(layer) + 1])
-    assert not re.search(rf"(?m)^\s*(?:from|import) (?:matplotlib|{FORBIDDEN[layer]})\b", source)
+def imports_of(path):
+    """Every dotted name that a file imports, inside functions and for type checking too."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, path
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def module_of(name):
+    parts = tuple(name.split(".")[1:])
+    parts = parts if parts and parts[0] in FOLDERS else ("interface", *parts)
+    while not (found := {parts, (*parts, "__init__")} & MODULES.keys()):
+        parts = parts[:-1]
+    return found.pop()
+
+
+def test_imports_run_one_way_with_no_circle():
+    graph = nx.DiGraph()
+    for module, path in MODULES.items():
+        for name in imports_of(path):
+            library = name.partition(".")[0]
+            assert library not in FORBIDDEN[module[0]], path
+            if library == "cresim":
+                other = module_of(name)
+                assert FOLDERS.index(other[0]) <= FOLDERS.index(module[0]), path
+                # Within a folder, a subfolder counts as one file.
+                shared = [*map(str.__eq__, module, other), False].index(False) + 1
+                graph.add_edge("/".join(module[:shared]), "/".join(other[:shared]))
+    assert graph.has_edge("simulation/model", "simulation/negotiation")
+    assert list(nx.simple_cycles(graph)) == []
+    assert not graph.out_degree("interface/render")
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    packages = {module for module in MODULES if module[-1] == "__init__"}
+    assert set(map(module_of, listed)) == packages
 
 
 def test_the_reference_has_every_setting_and_public_name():

@@ -8,8 +8,8 @@ from typing import Any
 from cresim.render.blocks import Grid
 from cresim.scenarios import Scenario
 from cresim.scenarios.checks import flag_text
+from cresim.scenarios.players import label
 from cresim.scenarios.settings import Settings, flag
-from cresim.scenarios.storage.documents import label
 from cresim.simulation.outcome import Outcome
 
 

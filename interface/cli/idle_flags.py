@@ -6,8 +6,8 @@ from dataclasses import fields
 from cresim.agents.plugins import BEHAVIOURS, STRATEGIES
 from cresim.scenarios import Scenario
 from cresim.scenarios.errors import listed
+from cresim.scenarios.players import label
 from cresim.scenarios.settings import flag
-from cresim.scenarios.storage.documents import label
 from cresim.solver.splits import RULES_WITH_POWER
 
 

@@ -15,8 +15,8 @@ from cresim.dashboard.panels import Details, Parts, Splits, Watch
 from cresim.render.html import stylesheet
 from cresim.scenarios import InputError, Scenario, load
 from cresim.scenarios.builtin import BUILT_IN
+from cresim.scenarios.players import label
 from cresim.scenarios.settings import CHOICES, DEFAULTS
-from cresim.scenarios.storage.documents import label
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.runs import negotiated
 

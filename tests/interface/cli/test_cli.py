@@ -185,3 +185,31 @@ def test_quick_commands_import_nothing_heavy(arguments):
     imported = subprocess.run(command, capture_output=True, text=True).stderr
     assert "cresim.scenarios" in imported
     assert not re.search(r"\| +(mesa|pandas|matplotlib|scipy)$", imported, re.MULTILINE)
+
+
+def test_init_writes_no_control_codes(cli, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    result = cli("init", Path("\x1b[31mred.toml"))
+    assert (result.status, "\x1b" in result.out + result.err) == (0, False)
+
+
+def test_running_out_of_memory_gives_a_message(cli, monkeypatch):
+    def fills_up(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("cresim.solver.market.Market.__init__", fills_up)
+    Path("s.toml").write_text('scenario = "yao-chiou"')
+    for command in ("run", "sweep s.toml --out o --jobs 1"):
+        result = cli(command)
+        assert (result.status, "ran out of memory" in result.err) == (1, True)
+    assert not list(Path("o").rglob("*.csv"))
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [("splits --powers 0.3", "By split rule, at power 0.3"), ("joiners --by size", "By size")],
+)
+def test_a_saved_answer_has_a_report(cli, command, words):
+    cli(command, "--out o")
+    assert cli("report o --out r.html").status == 0
+    assert words in Path("r.html").read_text("utf-8")

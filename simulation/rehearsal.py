@@ -1,0 +1,77 @@
+"""Finds out from a sample of the buyers whether a negotiation would take too many messages."""
+
+from collections import Counter
+from collections.abc import Sequence
+from math import fsum
+from typing import Any
+
+import mesa
+import numpy as np
+
+from cresim.agents.messages import EVERYONE, Announcement, Enactment, Message
+from cresim.scenarios import InputError, Scenario, limits
+from cresim.simulation.protocols.cooperative import Cooperative
+from cresim.simulation.seating import seat_buyers, seat_vendor
+from cresim.solver.market import Market
+
+MESSAGES_REHEARSED = 500_000  # on one epoch, if everyone in the sample holds out
+MOST_SAMPLED = 500
+
+
+def check_message_count(case: Scenario, belief: Market, seed: int) -> None:
+    """Refuses only where the sample leaves no doubt. The transcript keeps the exact count."""
+    settings = case.settings
+    most = 2 * case.size * (1 + (settings.deadline + 1) * len(settings.epochs))
+    if most <= limits.MESSAGES or settings.protocol != "cooperative":
+        return
+    stage = mesa.Model(rng=seed)  # with draws of its own, so that the run keeps its draws
+    try:
+        vendor = seat_vendor(stage, case, belief, seed)
+        if not vendor.has_terms_to_try():
+            return
+        offered = np.zeros(case.size, dtype=bool)
+        for terms in vendor.options:
+            offered[terms.offered] |= terms.net_saving > 0
+        size = min(MESSAGES_REHEARSED // (2 * settings.deadline), MOST_SAMPLED, offered.sum())
+        sample = np.sort(stage.rng.choice(np.flatnonzero(offered), size, replace=False))
+        buyers: Any = dict(zip(sample.tolist(), seat_buyers(stage, case, sample), strict=True))
+        _Rehearsal(case, seed, vendor, buyers).play(sample, int(offered.sum()))
+    finally:
+        getattr(mesa.Agent, "_ids", {}).pop(stage, None)
+
+
+class _Rehearsal(Cooperative):
+    buyers: Any  # the sample's, by position
+
+    def play(self, sample: np.ndarray, population: int) -> None:
+        vendor, self.heard = self.vendor, Counter[int]()
+        if announcements := vendor.lead(sample):
+            self.announce(announcements)
+            for buyer in self.buyers.values():
+                buyer.hear_decision(Enactment(EVERYONE, announcements[0].epoch))
+        while vendor.has_terms_to_try():
+            self.announce(vendor.open_terms(sample))
+            self.round = self.silent_rounds = 0
+            while self._next_round() == self.bargain:
+                self.bargain()
+            each = np.array([self.heard[index] for index in self.buyers])
+            doubt = 3 * each.std() * (1 / len(each) - 1 / population) ** 0.5
+            answers_to_terms = self.case.size * (vendor.tried + bool(announcements))
+            if (each.mean() - doubt) * population + answers_to_terms > limits.MESSAGES:
+                raise InputError(
+                    f"The negotiation would pass the limit of {limits.MESSAGES:,} messages, to "
+                    f"judge by {len(each)} of its buyers. Give a nearer --deadline."
+                )
+            kept = fsum(vendor.kept().values()) * population / len(each)
+            if vendor.agreed and vendor.terms.pays(
+                2 * kept
+            ):  # in doubt, the talks are taken to end here
+                return
+
+    def announce(self, announcements: list[Announcement]) -> None:
+        own = {terms.buyer: terms for terms in announcements}
+        for index, buyer in self.buyers.items():
+            buyer.answer_terms(own.get(index) or own[EVERYONE])
+
+    def record(self, sender: str, messages: Sequence[Message]) -> None:
+        self.heard.update(message.buyer for message in messages)

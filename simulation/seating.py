@@ -1,0 +1,32 @@
+"""Makes a scenario's agents, and gives each what it may know."""
+
+from functools import partial
+from itertools import repeat
+from typing import Any
+
+import mesa
+import numpy as np
+
+from cresim.agents import Behaviour, plugins
+from cresim.agents.buyer import Buyer, Rules
+from cresim.agents.vendor import Vendor
+from cresim.scenarios import Scenario
+from cresim.solver.market import Market
+
+
+def seat_vendor(model: mesa.Model, case: Scenario, belief: Market, seed: int) -> Vendor:
+    known = case.names, case.values("buyer_power"), case.values("patience")
+    return Vendor(model, belief, case.settings, *known, seed)
+
+
+def seat_buyers(model: mesa.Model, case: Scenario, who: Any = slice(None)) -> list[Buyer]:
+    market = Market.of(case)
+    columns = np.arange(case.size), market.demand, market.order_cost, market.holding_rate
+    rules = Rules(market.min_saving, market.power_of_two, case.settings.deadline)
+    own = (column[who].tolist() for column in columns)
+    return list(map(Buyer, repeat(model), *own, repeat(rules), repeat(partial(_behaviour, case))))
+
+
+def _behaviour(case: Scenario, buyer: int) -> Behaviour:
+    choice = case.value("behaviour", buyer)
+    return plugins.make(choice, plugins.BEHAVIOURS, lambda name: case.value(name, buyer))
