@@ -2,6 +2,7 @@
 
 BUYERS = 2_500_000
 ORDER_LINES = 12_000_000
+LINES = 50_000_000  # of a text file, empty ones included
 COLUMNS = 2_000
 FILE_BYTES = 2_000_000_000
 TOML_BYTES = 50_000_000

@@ -7,25 +7,25 @@ from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
 
+from cresim.scenarios import limits
 from cresim.scenarios.errors import InputError
-from cresim.scenarios.reading.encoding import blocks, find_encoding, undecodable
+from cresim.scenarios.reading.counting import count_lines, count_rows
+from cresim.scenarios.reading.encoding import find_encoding, undecodable
 from cresim.scenarios.reading.grid import (
     ROWS_SEARCHED_FOR_HEADER,
     Row,
     Wanted,
     collect,
     find_header,
+    layout,
 )
-from cresim.scenarios.reading.table import Table
+from cresim.scenarios.reading.table import Table, cell_text
 
 SEPARATORS = ",;\t|"
 LONGEST_LINE = 1_000_000
 
 
 def read_delimited(path: Path, given_encoding: str | None, wanted: Wanted) -> Table:
-    # Counting line ends is quick; the factor leaves room for an empty line after each row.
-    if sum(block.count(b"\n") for block in blocks(path)) > 2 * wanted.most_rows + 1000:
-        raise wanted.too_long(path)
     encoding, notes = find_encoding(path, given_encoding)
     try:
         with path.open(encoding=encoding, newline="") as file:
@@ -34,11 +34,31 @@ def read_delimited(path: Path, given_encoding: str | None, wanted: Wanted) -> Ta
             separator, header_line = _find_layout(path, start, wanted)
             rows = _rows(path, chain(start[header_line - 1 :], lines), separator, header_line)
             _, header = next(rows)
+            _check_size(path, encoding, separator, (header_line, header), wanted)
             table = collect(str(path), header, rows, wanted, separator)
     except UnicodeError:
         raise undecodable(path, encoding) from None
     table.notes += notes
     return table
+
+
+def _check_size(path: Path, encoding: str, separator: str, header: Row, wanted: Wanted) -> None:
+    """Refuse a table past a limit before any of it is kept in memory."""
+    header_line, cells = header
+    layout(str(path), [cell_text(cell) for cell in cells], wanted)
+    with path.open(encoding=encoding) as file:
+        lines = count_lines(file)
+    if lines > limits.LINES:
+        raise InputError(
+            f"{path} has more than {limits.LINES:,} lines, which is the limit. Remove the empty "
+            f"ones, and keep at most {wanted.most_rows:,} {wanted.row_name}."
+        )
+    if lines - header_line > wanted.most_rows:
+        with path.open(encoding=encoding) as file:
+            for _ in range(header_line - 1):
+                file.readline()
+            if any(rows > wanted.most_rows for rows in count_rows(file, separator, cells)):
+                raise wanted.too_long(path)
 
 
 def _checked(path: Path, lines: Iterable[str]) -> Iterator[str]:
@@ -58,7 +78,8 @@ def _find_layout(path: Path, start: list[str], wanted: Wanted) -> tuple[str, int
     for separator in SEPARATORS:
         rows: list[Row] = []
         with suppress(InputError):
-            rows.extend(_rows(path, start, separator, 1, strict=False))
+            for number, row in _rows(path, start, separator, 1, strict=False):
+                rows.append((number, row[: limits.COLUMNS]))
         score, index = find_header(rows, wanted.vocabulary)
         if score:
             line, header = rows[index]
@@ -66,7 +87,7 @@ def _find_layout(path: Path, start: list[str], wanted: Wanted) -> tuple[str, int
     if not layouts:
         commonest = max(SEPARATORS, key="".join(start).count)
         raise wanted.no_header(path, _rows(path, start, commonest, 1, strict=False))
-    return max(layouts, key=lambda layout: layout[0])[1:]
+    return max(layouts, key=lambda found: found[0])[1:]
 
 
 def _rows(

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from itertools import islice, repeat
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from cresim.scenarios import limits
 from cresim.scenarios.errors import InputError, listed, quoted
+from cresim.scenarios.reading.archive import first_rows, has_uncalculated, overlong_sheets
 from cresim.scenarios.reading.grid import (
     ROWS_SEARCHED_FOR_HEADER,
     Row,
@@ -22,9 +23,6 @@ from cresim.scenarios.reading.headers import plain
 from cresim.scenarios.reading.numerals import Number
 from cresim.scenarios.reading.table import Table
 
-# A formula written by a program and never calculated; read for its value it looks empty.
-_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-
 
 def read_workbook(path: Path, sheet: str | None, wanted: Wanted) -> Table:
     import openpyxl
@@ -33,14 +31,19 @@ def read_workbook(path: Path, sheet: str | None, wanted: Wanted) -> Table:
         with ExitStack() as stack, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
 
-            def book(data_only: bool) -> Any:
-                file = stack.enter_context(path.open("rb"))
+            def book(file: IO[bytes], data_only: bool = True) -> Any:
+                stack.enter_context(file)
                 loaded = openpyxl.load_workbook(file, read_only=True, data_only=data_only)
                 return stack.enter_context(closing(loaded))
 
-            formulas = book(data_only=False) if _inspect(path) else None
-            page = _choose_sheet(path, book(data_only=True), sheet, wanted)
-            source = f"{path}, sheet {quoted(page.title)}"
+            archive = stack.enter_context(zipfile.ZipFile(path))
+            _check_unpacked_size(path, archive)
+            if counts := overlong_sheets(archive, wanted.most_rows):
+                page = _choose_sheet(path, book(first_rows(archive)), sheet, wanted)
+                _check_length(path, page, counts, wanted)
+            formulas = book(path.open("rb"), False) if has_uncalculated(archive) else None
+            page = _choose_sheet(path, book(path.open("rb")), sheet, wanted)
+            source = _source(path, page)
             start = _start(page)
             score, index = find_header(start, wanted.vocabulary)
             if not score:
@@ -56,17 +59,32 @@ def read_workbook(path: Path, sheet: str | None, wanted: Wanted) -> Table:
         ) from None
 
 
-def _inspect(path: Path) -> bool:
-    """Refuse an archive that unpacks too large, and say if it has uncalculated formulas."""
-    with zipfile.ZipFile(path) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        if size > limits.UNPACKED_WORKBOOK_BYTES:
-            raise InputError(
-                f"{path} unpacks to {size:,} bytes; the limit is "
-                f"{limits.UNPACKED_WORKBOOK_BYTES:,}. Save the table as CSV."
-            )
-        sheets = (name for name in archive.namelist() if "worksheets/" in name)
-        return any(_UNCALCULATED.search(archive.read(name)) for name in sheets)
+def _source(path: Path, page: Any) -> str:
+    return f"{path}, sheet {quoted(page.title)}"
+
+
+def _check_unpacked_size(path: Path, archive: zipfile.ZipFile) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    if size > limits.UNPACKED_WORKBOOK_BYTES:
+        raise InputError(
+            f"{path} unpacks to {size:,} bytes; the limit is "
+            f"{limits.UNPACKED_WORKBOOK_BYTES:,}. Save the table as CSV."
+        )
+
+
+def _check_length(path: Path, page: Any, counts: dict[str, int], wanted: Wanted) -> None:
+    """A row with a number is data, unless it is a title or could be the header again."""
+    start = _start(page)
+    score, index = find_header(start, wanted.vocabulary)
+    if not score:
+        raise wanted.no_header(_source(path, page), start)
+    *titles, header = (
+        any(cell.data_type != "s" and cell.value is not None for cell in cells)
+        for cells in islice(page.iter_rows(), index + 1)
+    )
+    # openpyxl has no public name for a sheet's place in the archive.
+    if not header and counts.get(page._worksheet_path, 0) - sum(titles) > wanted.most_rows:
+        raise wanted.too_long(_source(path, page))
 
 
 def _choose_sheet(path: Path, book: Any, name: str | None, wanted: Wanted) -> Any:
