@@ -1,15 +1,17 @@
 """Turns what a user gave for a setting into a valid value, or says what is wrong with it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from cresim.scenarios.epochs import exact_epoch_label, parse_epochs
 from cresim.scenarios.errors import Problems, quoted, suggestion
-from cresim.scenarios.reading.numerals import Number, as_percent, parse_lone_number
-from cresim.scenarios.settings import ABOUT, CHOICES, COLUMN_OF, RATE, Kind, flag
+from cresim.scenarios.reading.numerals import Number, as_percent, parse_lone_number, to_float
+from cresim.scenarios.settings import ABOUT, AMOUNT, CHOICES, COLUMN_OF, RATE, Kind, flag
 
 
 def check_settings(given: Mapping[str, Any], source: str | None = None) -> dict[str, Any]:
@@ -57,7 +59,7 @@ def check_number(kind: Kind, value: Any) -> Any:
     given, unit = value if isinstance(value, Number) else (value, "")
     if isinstance(given, bool) or not isinstance(given, Real | Decimal):
         raise ValueError(f"{quoted(given)} is not a number. Give {kind.remedy}.")
-    number = int(given) if isinstance(given, Integral) else float(given)
+    number = int(given) if isinstance(given, Integral) else to_float(given)
     if unit and kind.unit != ("share" if unit == "%" else "money"):
         raise ValueError(f"the unit {quoted(unit)} does not belong here. Give {kind.remedy}.")
     # Written so that NaN fails.
@@ -70,6 +72,19 @@ def check_number(kind: Kind, value: Any) -> Any:
             f"(or {as_percent(number)} if that is meant)."
         )
     return int(number) if kind.whole else float(number)
+
+
+def amounts_outside(what: str, amounts: np.ndarray, slack: float = 0) -> Iterator[tuple[int, str]]:
+    """The computed amounts of money that are past the limits: each one's position and fault."""
+    outside = (amounts < AMOUNT.low * (1 - slack)) | (amounts > AMOUNT.high * (1 + slack))
+    for index in np.flatnonzero(outside).tolist():
+        limit = f"{AMOUNT.low:g} to {AMOUNT.high:g}"
+        yield index, f"{what} is {amounts[index]:.12g}; the limits are {limit}. Check the units."
+
+
+def purchases_outside(purchases: np.ndarray) -> Iterator[tuple[int, str]]:
+    # A product that is exactly at a limit may be rounded past it.
+    return amounts_outside("demand times unit_price", purchases, slack=1e-15)
 
 
 def flag_text(name: str, value: Any) -> str | None:

@@ -7,6 +7,8 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from cresim.scenarios import InputError, Scenario, limits
+from cresim.scenarios.checks import purchases_outside
+from cresim.scenarios.errors import Problems, quoted
 from cresim.solver import formulas
 from cresim.solver.formulas import Values
 
@@ -42,6 +44,7 @@ class Market:
         self.demand = scenario.values("demand")
         if "unit_price" in scenario.columns or settings.unit_price != 1:
             self.demand = self.demand * scenario.values("unit_price")
+            _check_purchases(scenario, self.demand)
         self.minor_setup = scenario.values("minor_setup")
         self.order_cost = scenario.values("order_cost")
         self.holding_rate = scenario.values("holding_rate")
@@ -150,6 +153,16 @@ class Market:
         """Individual discounts as one figure: the share of the insiders' purchases given back."""
         bought = self.demand[inside]
         return float((bought * discounts[inside]).sum() / bought.sum()) if len(bought) else 0.0
+
+
+def _check_purchases(scenario: Scenario, purchases: np.ndarray) -> None:
+    """Only here are both factors final, be they from flags, columns, a study or a draw."""
+    if any(source.suffix.lower() == ".json" for source in scenario.sources):
+        return  # saved results must open, and the first release saved them without this check
+    problems = Problems()
+    for buyer, fault in purchases_outside(purchases):
+        problems.add(f"{scenario.name}, buyer {quoted(scenario.names[buyer])}: {fault}")
+    problems.raise_if_any()
 
 
 def check_multiplier(largest: float) -> None:

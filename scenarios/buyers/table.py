@@ -8,7 +8,7 @@ import numpy as np
 
 from cresim.scenarios import limits
 from cresim.scenarios.buyers.headers import check_units, note_unused_headers
-from cresim.scenarios.checks import check_number, check_value
+from cresim.scenarios.checks import check_number, check_value, purchases_outside
 from cresim.scenarios.errors import listed, quoted
 from cresim.scenarios.reading.columns import NumberColumn, read_names, read_numbers
 from cresim.scenarios.reading.grid import Wanted
@@ -63,6 +63,11 @@ def to_scenario(
     check_units(table, given)
     for name, column in numbers.items():
         _check_numbers(table, name, column, keep, name in given)
+    factors = {"demand", "unit_price"}
+    if factors <= numbers.keys() and factors.isdisjoint(given) and not table.problems.count:
+        purchases = np.where(keep, numbers["demand"].values, np.nan) * numbers["unit_price"].values
+        for row, fault in purchases_outside(purchases):
+            table.problems.add(f"{table.place(row)}: {fault}")
     columns = {name: column.values[keep] for name, column in numbers.items()}
     if "behaviour" in table.columns:
         columns["behaviour"] = _behaviours(table, keep)[keep]

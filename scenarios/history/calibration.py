@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from cresim.scenarios.checks import check_settings
-from cresim.scenarios.errors import InputError, listed, quoted
+from cresim.scenarios.checks import amounts_outside, check_settings
+from cresim.scenarios.errors import InputError, Problems, listed, quoted
 from cresim.scenarios.history.order_lines import OrderLines, read_order_lines
 from cresim.scenarios.reading.table import Reading
 from cresim.scenarios.storage.documents import stored_value
@@ -71,6 +71,11 @@ def calibrate(
         "order_days": order_days[buys].tolist(),
         "few_orders": (order_days[buys] < TRUSTED_ORDER_DAYS).tolist(),
     }
+    problems = Problems()
+    for name in ("demand", "order_cost"):
+        for row, fault in amounts_outside(f"its {name}", np.array(table[name])):
+            problems.add(f"{lines.source}, buyer {quoted(table['buyer'][row])}: {fault}")
+    problems.raise_if_any()
     ends = dt.date.fromordinal(first), dt.date.fromordinal(last)
     notes = [*lines.notes, *(f"{lines.source}: {doubt}" for doubt in _doubts(lines, table, buys))]
     return Calibration(table, lines.headers, len(lines.days), *ends, years, notes)

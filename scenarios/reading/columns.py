@@ -13,7 +13,7 @@ import numpy as np
 from cresim.scenarios.errors import listed, quoted
 from cresim.scenarios.reading.formulas import undefuse
 from cresim.scenarios.reading.headers import is_percent
-from cresim.scenarios.reading.numerals import Number, decimal_mark, parse_number
+from cresim.scenarios.reading.numerals import Number, decimal_mark, parse_number, to_float
 from cresim.scenarios.reading.table import Table, cell_text
 
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
@@ -69,6 +69,8 @@ def _read(cells: Sequence[Any], text: str, mark: str | None) -> NumberColumn:
     if plain and set(map(type, cells)) <= {str, int, float}:
         with suppress(ValueError, OverflowError):
             values = np.array(cells, dtype=float)
+            for index in np.flatnonzero(values == 0).tolist():
+                to_float(cells[index])
             if not np.isnan(values).any():
                 return NumberColumn(values, {}, {})
     column = NumberColumn(np.full(len(cells), np.nan), {}, {})
@@ -96,7 +98,7 @@ def _number(cell: Any, mark: str | None) -> Number | None:
         return parse_number(text, mark) if text else None
     if isinstance(cell, bool) or not isinstance(cell, Real | Decimal) or cell != cell:
         raise ValueError(f"{quoted(cell)} is not a number. Write one, such as 1250.5.")
-    return Number(float(cell), "")
+    return Number(to_float(cell), "")
 
 
 def _apply_percent_header(table: Table, name: str, column: NumberColumn) -> None:

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cresim.scenarios.errors import quoted
 
@@ -91,8 +91,16 @@ def parse_number(text: str, mark: str | None) -> Number:
     unit = found["before"] or found["after"] or ""
     plain = re.sub(f"[{OTHER_MARK[used]}' ]", "", digits).replace(",", ".")
     # Shifting the exponent makes 7% the very float that 0.07 is.
-    value = float(f"{plain}e{int(found['exponent'] or 0) - 2 * (unit == '%')}")
+    value = to_float(f"{plain}e{int(found['exponent'] or 0) - 2 * (unit == '%')}")
     return Number(-value if signs in ("-", "()") else value, unit)
+
+
+def to_float(number: Any) -> float:
+    """`float`, but raises ValueError for a number so small that it would pass for 0."""
+    value = float(number)
+    if value == 0 and (re.match(r"[^eE]*[1-9]", number) if isinstance(number, str) else number):
+        raise ValueError(f"{quoted(number)} is too small. Check its exponent, or write 0.")
+    return value
 
 
 def parse_lone_number(text: str) -> Number:

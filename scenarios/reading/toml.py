@@ -8,6 +8,7 @@ from cresim.scenarios import limits
 from cresim.scenarios.errors import InputError
 from cresim.scenarios.reading.encoding import find_encoding, undecodable
 from cresim.scenarios.reading.inputs import check_input
+from cresim.scenarios.reading.numerals import to_float
 
 
 def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
@@ -15,7 +16,8 @@ def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
     check_input(path, limits.TOML_BYTES)
     encoding, notes = find_encoding(path, None)
     try:
-        return tomllib.loads(path.read_text(encoding=encoding).rstrip("\x1a")), notes
+        text = path.read_text(encoding=encoding).rstrip("\x1a")
+        return tomllib.loads(text, parse_float=to_float), notes
     except UnicodeError:
         raise undecodable(path, encoding) from None
     except (ValueError, RecursionError) as error:
