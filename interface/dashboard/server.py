@@ -6,6 +6,7 @@ import sys
 import threading
 import warnings
 import webbrowser
+from typing import Any
 
 from cresim.scenarios import InputError, Scenario, load
 
@@ -30,21 +31,48 @@ def serve(scenario: Scenario, port: int | None, open_browser: bool) -> None:
     )
     warnings.filterwarnings("ignore", "Cookies with samesite")  # advice for public servers
     import uvicorn
-    from solara.server.starlette import app
-    from starlette.middleware.trustedhost import TrustedHostMiddleware
 
+    app = _guarded_app()
     address = f"http://{HOST}:{listener.getsockname()[1]}"
     print(f"The dashboard is at {address} (Ctrl-C stops it).", flush=True)
     if open_browser and sys.stdout.isatty():
         threading.Timer(1.5, webbrowser.open, [address]).start()
-    guarded = TrustedHostMiddleware(app, allowed_hosts=[HOST, "localhost"])
     config = uvicorn.Config(
-        guarded, log_level="warning", ws_max_size=2 * MOST_UPLOAD_BYTES, timeout_graceful_shutdown=2
+        app, log_level="warning", ws_max_size=2 * MOST_UPLOAD_BYTES, timeout_graceful_shutdown=2
     )
     try:
         uvicorn.Server(config).run([listener])
     except KeyboardInterrupt:
         print("Stopped.")
+
+
+def _guarded_app() -> Any:
+    """Solara's app, closed to the other pages in the user's browser, which reach loopback too."""
+    from solara.server.settings import assets
+    from solara.server.starlette import app
+    from starlette.datastructures import Headers
+    from starlette.middleware.trustedhost import TrustedHostMiddleware
+    from starlette.responses import PlainTextResponse
+    from starlette.routing import Mount
+    from starlette.staticfiles import StaticFiles
+    from starlette.websockets import WebSocketClose
+
+    # Solara's own route here deletes a folder that is asked for, and downloads a file it lacks.
+    installed = StaticFiles(directory=assets.proxy_cache_dir, check_dir=False, follow_symlink=True)
+    app.routes.insert(0, Mount("/_solara/cdn", installed))
+
+    async def own_pages_only(scope: Any, receive: Any, send: Any) -> None:
+        # Browsers name the page behind every websocket and every request but a GET or HEAD.
+        headers = Headers(raw=scope.get("headers", []))
+        if headers.get("origin") in (None, f"http://{headers.get('host')}"):
+            answer = app
+        elif scope["type"] == "websocket":
+            answer = WebSocketClose()
+        else:
+            answer = PlainTextResponse("Only the dashboard's own page may ask this.", 403)
+        await answer(scope, receive, send)
+
+    return TrustedHostMiddleware(own_pages_only, allowed_hosts=[HOST, "localhost"])
 
 
 def _listen(port: int | None) -> socket.socket:
