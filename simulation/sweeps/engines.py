@@ -1,13 +1,28 @@
 """Where batches are played: in this process, on this machine's cores, or on a Dask cluster."""
 
+import hashlib
+import logging
 import os
+import pickle
 import signal
+import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import resources
 from importlib.metadata import version
 from itertools import chain, islice
+from multiprocessing import Pipe, resource_tracker
+from pathlib import Path
 from typing import Any
 
 from cresim.scenarios import InputError
@@ -15,6 +30,8 @@ from cresim.simulation.sweeps.batches import Batch, Played, play_batch
 
 MOST_JOBS = 1024
 LOSSES_IN_A_ROW = 4
+
+Submit = Callable[[Batch], Future[Played]]
 
 
 class WorkersLost(OSError):
@@ -37,32 +54,50 @@ def on_this_machine(batches: Iterator[Batch], jobs: int) -> Iterator[Played]:
     if jobs <= 1:
         yield from map(play_batch, batches)
         return
+    losses = 0
+    while losses < LOSSES_IN_A_ROW:
+        flying: dict[int, Batch] = {}
+        try:
+            with _local_workers(jobs) as submit:
+                for played in _keep_busy(submit, batches, flying, lambda: jobs):
+                    losses = 0
+                    yield played
+            return
+        except BrokenExecutor:
+            batches, losses = chain(list(flying.values()), batches), losses + 1
+    raise WorkersLost("The workers keep dying. If memory is short, give fewer --jobs.")
+
+
+@contextmanager
+def _local_workers(jobs: int) -> Iterator[Submit]:
     # Unlike multiprocessing, loky does not run the user's script again in each worker, and it
     # can send them a class defined in that script or in a notebook.
     from loky import ProcessPoolExecutor
 
-    losses = 0
-    while losses < LOSSES_IN_A_ROW:
-        pool = ProcessPoolExecutor(jobs, initializer=_serve, initargs=(os.getpid(),))
-        flying: dict[int, Batch] = {}
+    lifeline, held = Pipe(duplex=False)
+    # Submitting starts the workers. On a thread of its own, Ctrl-C cannot cut that short.
+    with lifeline, held, ThreadPoolExecutor(1, initializer=_block_ctrl_c) as starter:
+        pool = ProcessPoolExecutor(jobs, initializer=_serve, initargs=(lifeline,))
         try:
-            for played in _keep_busy(pool, batches, flying, lambda: jobs):
-                losses = 0
-                yield played
-            return
-        except BrokenExecutor:
-            batches, losses = chain(list(flying.values()), batches), losses + 1
+            yield lambda batch: starter.submit(pool.submit, play_batch, batch).result()
         finally:
-            pool.shutdown(kill_workers=True)
-    raise WorkersLost("The workers keep dying. If memory is short, give fewer --jobs.")
+            starter.submit(pool.shutdown, kill_workers=True).result()
 
 
-def _serve(parent: int) -> None:
+def _block_ctrl_c() -> None:
+    """For this thread, and from their first moment for the processes that it starts."""
+    if sys.platform != "win32":
+        resource_tracker.ensure_running()  # loky would start it later, which lifts the block
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+
+
+def _serve(lifeline: Any) -> None:
     """In a worker: leave Ctrl-C to the parent, and do not outlive it."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        # Any system closes a dead parent's end of a pipe. On Windows, os.getppid() never changes.
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -73,8 +108,41 @@ def on_cluster(
     batches: Iterator[Batch], address: str, tell: Callable[[str], None]
 ) -> Iterator[Played]:
     """Dask itself plays a lost worker's batch again."""
+    threads: int | None = None
+
+    def count_threads() -> int:
+        nonlocal threads
+        if client.status != "running":
+            raise ConnectionError
+        before, threads = threads, sum(client.nthreads().values())
+        if not threads and before != 0:
+            news = "The last worker has gone. " if before else ""
+            tell(f"{news}Waiting for a worker. Start one with: dask worker {address}")
+        return threads
+
+    def submit(batch: Batch) -> Future[Played]:
+        return executor.submit(pickle.loads, pickle.dumps(_Errand(batch)))
+
+    with _connected(address) as client:
+        try:
+            _refuse_other_code(client)
+            executor = client.get_executor(pure=False)
+            yield from _keep_busy(submit, batches, {}, count_threads)
+        except InputError:
+            raise
+        except Exception as error:  # Dask has many kinds for a lost scheduler, even the plain one
+            if client.status != "running" or isinstance(error, OSError | CancelledError):
+                raise WorkersLost(
+                    f"The scheduler at {address} was lost. Start it again with: dask scheduler"
+                ) from None
+            _refuse_other_code(client)  # a worker that joined later may be the cause
+            raise WorkersLost(f"The cluster gave out: {error!r}.") from None
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
     try:
-        from distributed import Client, KilledWorker
+        from distributed import Client
     except ImportError:
         raise InputError(
             '--scheduler needs Dask. In the cresim folder, run: pip install ".[cluster]"'
@@ -85,33 +153,74 @@ def on_cluster(
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
         ) from None
-    with client:
-        found = client.run(version, "cresim", on_error="return")
-        if others := [worker for worker, has in found.items() if has != version("cresim")]:
-            raise InputError(
-                f"The worker {others[0]} lacks cresim {version('cresim')}. Install it."
-            )
-        if not found:
-            tell(f"Waiting for a worker. Start one with: dask worker {address}")
-        try:
-            executor = client.get_executor(pure=False)
-            yield from _keep_busy(executor, batches, {}, lambda: sum(client.nthreads().values()))
-        except (KilledWorker, CancelledError, OSError) as error:
-            raise WorkersLost(f"The cluster gave out: {error!r}.") from None
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL + 1)  # it prints a traceback for each broken connection
+    try:
+        with client:
+            yield client
+    finally:
+        log.setLevel(level)
+
+
+@cache
+def _release() -> str:
+    """The version, and a digest of the code that plays a batch: checkouts share a number."""
+    digest = hashlib.sha256()
+    for layer in ("scenarios", "solver", "agents", "simulation"):
+        files = Path(str(resources.files(f"cresim.{layer}"))).rglob("[!.]*.py")
+        # As text, so that a checkout with Windows line ends counts as the same code.
+        digest.update("".join(sorted(file.read_text("utf-8") for file in files)).encode())
+    return f"{version('cresim')} (source {digest.hexdigest()[:12]})"
+
+
+def _refuse_other_code(client: Any) -> None:
+    for worker, has in client.run(_release, on_error="return").items():
+        if has == _release() or isinstance(has, OSError):  # or the worker has just died
+            continue
+        if not isinstance(has, str):
+            number = client.run(version, "cresim", workers=[worker], on_error="return")[worker]
+            has = f"{number} (other source)" if isinstance(number, str) else None
+        raise InputError(
+            f"The worker {worker} has {f'cresim {has}' if has else 'no cresim'}, and this is "
+            f"cresim {_release()}. Install the same one there, and restart the worker."
+        )
+
+
+class _Errand:
+    """A batch that is played by unpickling it.
+
+    Dask then handles only bytes. A worker with other code fails inside the task, where the
+    failure is reported, and not while it reads the task, which would end it without a word.
+    """
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle
+
+        return _play_if_same, (_release(), cloudpickle.dumps(self.batch))
+
+
+def _play_if_same(release: str, batch: bytes) -> Played:
+    if release != _release():
+        raise RuntimeError(f"a worker has cresim {_release()}, not {release}")
+    return play_batch(pickle.loads(batch))
 
 
 def _keep_busy(
-    executor: Any, batches: Iterator[Batch], flying: dict[int, Batch], workers: Callable[[], int]
+    submit: Submit, batches: Iterator[Batch], flying: dict[int, Batch], workers: Callable[[], int]
 ) -> Iterator[Played]:
     """Hands out two batches a worker at most. `flying` is left with those not yet finished."""
     futures: set[Future[Played]] = set()
     while True:
         for batch in islice(batches, max(0, 2 * max(workers(), 1) - len(futures))):
             flying[batch.number] = batch
-            futures.add(executor.submit(play_batch, batch))
+            futures.add(submit(batch))
         if not futures:
             return
-        done, futures = wait(futures, timeout=5, return_when=FIRST_COMPLETED)
+        done, futures = wait(futures, timeout=1, return_when=FIRST_COMPLETED)
         for future in done:
             played = future.result()
             del flying[played.number]

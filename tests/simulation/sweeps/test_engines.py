@@ -1,14 +1,19 @@
 """Real processes, really killed. Each test ends only the processes that it started."""
 
 import json
+import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from importlib import import_module
 from pathlib import Path
 
 import psutil
 import pytest
+
+import cresim
 
 STUDY = """
 replications = 400
@@ -67,8 +72,8 @@ def on_one_worker(study):
 def start():
     started = []
 
-    def start(command, stderr=subprocess.PIPE):
-        started.append(psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=stderr, text=True))
+    def start(command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, **options):
+        started.append(psutil.Popen(command, stdout=stdout, stderr=stderr, text=True, **options))
         return started[-1]
 
     yield start
@@ -139,26 +144,135 @@ def test_a_script_with_its_own_behaviour_needs_no_set_up(tmp_path):
     assert json.loads(result.stdout) == {"rational": 2, "Picky": 1}
 
 
-def test_dask_gives_the_same_bytes_even_when_a_worker_is_killed(
-    study, on_one_worker, start, tmp_path
-):
-    pytest.importorskip("distributed", reason='Dask is not installed: pip install ".[cluster]"')
-    dask, card, out = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json", tmp_path / "out"
-    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    with (tmp_path / "dask.log").open("w") as log:
-        start([*dask, "scheduler", *loopback, "--port", "0", "--scheduler-file", card], log)
+@pytest.mark.parametrize("loaded", ["python", "numpy"])
+def test_ctrl_c_while_workers_start_gives_no_traceback(study, start, tmp_path, loaded):
+    command = sweep_command(study, tmp_path, "--jobs", "2")
+    sweep = start(command, subprocess.STDOUT, subprocess.PIPE, start_new_session=True)
+    workers = until(lambda: workers_of(sweep))
+    if hasattr(workers[0], "memory_maps"):  # not on macOS
+        until(lambda: any(loaded in part.path for part in workers[0].memory_maps()))
+    os.killpg(sweep.pid, signal.SIGINT)  # as a terminal does
+    said, _ = sweep.communicate(timeout=60)
+    assert [line for line in said.splitlines() if not line.startswith("Runs")] == [
+        "Interrupted.",
+        f"The finished runs are kept in {tmp_path}. The same command resumes.",
+    ]
+    until(lambda: all(map(gone, workers)))
+
+
+def test_workers_end_with_a_parent_whose_id_stays_as_on_windows(study, start, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import os\nos.getppid = lambda id=os.getppid(): id")
+    command = sweep_command(study, tmp_path / "out", "--jobs", "2")
+    sweep = start(command, subprocess.DEVNULL, env=first_on_path(tmp_path))
+    until(lambda: finished_batches(tmp_path / "out"))
+    workers = workers_of(sweep)
+    assert len(workers) == 2
+    sweep.kill()
+    try:
+        until(lambda: all(map(gone, workers)))
+    finally:
+        for worker in workers:
+            if not gone(worker):
+                worker.kill()
+
+
+def first_on_path(folder):
+    return os.environ | {"PYTHONPATH": str(folder)}
+
+
+class Cluster:
+    LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+    def __init__(self, start, folder):
+        self.start, self.folder, self.out = start, folder, folder / "out"
+        card = folder / "scheduler.json"
+        self.scheduler = self.dask("scheduler", "--port", "0", "--scheduler-file", card)
         until(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
-        address = json.loads(card.read_text())["address"]
-        worker = [*dask, "worker", address, *loopback, "--nthreads", "1", "--no-nanny"]
-        doomed = start([*worker, "--local-directory", tmp_path], log)
-        sweep = start(sweep_command(study, out, "--scheduler", address))
-        until(lambda: finished_batches(out))
-        doomed.kill()  # the only worker, so it held the batches in flight
-        assert not (out / "runs.csv").exists()
-        start([*worker, "--local-directory", tmp_path], log)
-    _, errors = sweep.communicate(timeout=120)
-    assert sweep.returncode == 0, errors
-    assert tables(out) == on_one_worker
+        self.address = json.loads(card.read_text())["address"]
+
+    def dask(self, role, *flags, **options):
+        with (self.folder / f"{role}.log").open("a") as log:
+            command = [sys.executable, "-m", "dask", role, *flags, *self.LOOPBACK]
+            return self.start(command, log, **options)
+
+    def add_worker(self, **options):
+        flags = "--nthreads", "1", "--no-nanny", "--local-directory", self.folder
+        return self.dask("worker", self.address, *flags, **options)
+
+    def first_worker(self):
+        log = self.folder / "worker.log"
+        until(lambda: "Registered to" in log.read_text())
+        return log.read_text().split("Start worker at:")[1].split()[0]
+
+    def sweep(self, study):
+        with (self.folder / "sweep.log").open("w") as log:
+            return self.start(sweep_command(study, self.out, "--scheduler", self.address), log)
+
+    def said(self):
+        return " ".join((self.folder / "sweep.log").read_text().split())
+
+
+@pytest.fixture
+def cluster(start, tmp_path):
+    pytest.importorskip("distributed", reason='Dask is not installed: pip install ".[cluster]"')
+    return Cluster(start, tmp_path)
+
+
+def test_dask_says_when_the_last_worker_is_killed_and_gives_the_same_bytes(
+    study, on_one_worker, cluster
+):
+    doomed, sweep = cluster.add_worker(), cluster.sweep(study)
+    until(lambda: finished_batches(cluster.out))
+    doomed.kill()  # the only worker, so it held the batches in flight
+    until(lambda: "The last worker has gone" in cluster.said())
+    assert not (cluster.out / "runs.csv").exists()
+    cluster.add_worker()
+    assert sweep.wait(120) == 0, cluster.said()
+    assert cluster.said().count("The last worker has gone") == 1
+    assert tables(cluster.out) == on_one_worker
+
+
+@pytest.mark.parametrize(
+    ("number", "changed", "text", "late"),
+    [
+        ("9.9", "new.py", "", False),
+        (cresim.__version__, "new.py", "CHANGED = True", True),
+        ("0.0.1", "sweeps/engines.py", "", True),  # too old to be asked for its digest
+    ],
+)
+def test_a_worker_with_other_code_is_refused_by_name(
+    study, cluster, tmp_path, number, changed, text, late
+):
+    other = tmp_path / "other"
+    shutil.copytree(Path(cresim.__file__).parent, other / "cresim")
+    for layer in ("agents", "scenarios", "simulation", "solver"):
+        source = Path(import_module(f"cresim.{layer}").__file__).parent
+        shutil.copytree(source, other / "cresim" / layer, dirs_exist_ok=True)
+    (other / "cresim/simulation" / changed).write_text(text)
+    (other / f"cresim-{number}.dist-info").mkdir()
+    (other / f"cresim-{number}.dist-info/METADATA").write_text(f"Name: cresim\nVersion: {number}\n")
+
+    if late:
+        sweep = cluster.sweep(study)
+        until(lambda: "Waiting for a worker" in cluster.said())
+    cluster.add_worker(env=first_on_path(other), cwd=other)
+    worker = cluster.first_worker()
+    if not late:
+        sweep = cluster.sweep(study)
+    assert (sweep.wait(90), finished_batches(cluster.out)) == (2, 0), cluster.said()
+    assert f"{worker} has cresim {number} (" in cluster.said()
+    assert f"this is cresim {cresim.__version__} (" in cluster.said()
+
+
+@pytest.mark.parametrize("stop", ["kill", "terminate"])
+def test_a_lost_scheduler_gives_a_message(study, cluster, stop):
+    cluster.add_worker()
+    sweep = cluster.sweep(study)
+    until(lambda: finished_batches(cluster.out))
+    getattr(cluster.scheduler, stop)()
+    assert (sweep.wait(90), "Traceback" in cluster.said()) == (1, False), cluster.said()
+    assert f"The scheduler at {cluster.address} was lost" in cluster.said()
+    assert "same command resumes" in cluster.said()
 
 
 def test_without_dask_the_error_says_how_to_install_it(cli, study, monkeypatch):
