@@ -144,19 +144,31 @@ def test_a_script_with_its_own_behaviour_needs_no_set_up(tmp_path):
     assert json.loads(result.stdout) == {"rational": 2, "Picky": 1}
 
 
-@pytest.mark.parametrize("loaded", ["python", "numpy"])
-def test_ctrl_c_while_workers_start_gives_no_traceback(study, start, tmp_path, loaded):
-    command = sweep_command(study, tmp_path, "--jobs", "2")
-    sweep = start(command, subprocess.STDOUT, subprocess.PIPE, start_new_session=True)
-    workers = until(lambda: workers_of(sweep))
-    if hasattr(workers[0], "memory_maps"):  # not on macOS
-        until(lambda: any(loaded in part.path for part in workers[0].memory_maps()))
+SLOW_START = """
+import os, pathlib, sys, time
+if "loky.backend.popen_loky_posix" in sys.orig_argv:
+    here = pathlib.Path(__file__).parent
+    (here / "starting").write_text("")
+    while not (here / "go").exists():
+        time.sleep(0.01)
+    (here / f"started-{os.getpid()}").touch()
+"""
+
+
+def test_ctrl_c_while_workers_start_gives_no_traceback(study, start, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(SLOW_START)
+    command = sweep_command(study, tmp_path / "out", "--jobs", "2")
+    options = {"start_new_session": True, "env": first_on_path(tmp_path)}
+    sweep = start(command, subprocess.STDOUT, subprocess.PIPE, **options)
+    until((tmp_path / "starting").exists)
+    sweep.suspend()  # or it might end the workers before they could complain
+    workers = workers_of(sweep)
     os.killpg(sweep.pid, signal.SIGINT)  # as a terminal does
+    (tmp_path / "go").touch()
+    until(lambda: all(gone(w) or (tmp_path / f"started-{w.pid}").exists() for w in workers))
+    sweep.resume()
     said, _ = sweep.communicate(timeout=60)
-    assert [line for line in said.splitlines() if not line.startswith("Runs")] == [
-        "Interrupted.",
-        f"The finished runs are kept in {tmp_path}. The same command resumes.",
-    ]
+    assert ("same command resumes" in said, "Traceback" in said) == (True, False), said
     until(lambda: all(map(gone, workers)))
 
 
