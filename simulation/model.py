@@ -15,11 +15,10 @@ from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import warn_all
 from cresim.scenarios.sources import load_and_warn
-from cresim.simulation.estimates import believed_market
 from cresim.simulation.negotiation import Negotiation
 from cresim.simulation.outcome import STATUSES, Outcome
 from cresim.simulation.rehearsal import check_message_count
-from cresim.simulation.seating import seat_buyers, seat_vendor
+from cresim.simulation.seating import believed_market, seat_buyers, seat_vendor
 from cresim.solver.market import Market
 
 _REPORTED = ("phase", "round", "joined", "enacted", "net_saving", "vendor_cost", "system_cost")
