@@ -62,6 +62,10 @@ def column_choices(given: Any) -> dict[str, str]:
     return choices
 
 
+class NoValue(str):
+    """A workbook cell that shows an error, or holds a formula that was never calculated."""
+
+
 @dataclass
 class Table:
     """Cells by column. A cell is text, a number, a date or None."""

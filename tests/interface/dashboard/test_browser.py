@@ -16,7 +16,7 @@ NAMES = ["<script>alert(1)</script>", "$x^$", "北京", "{{ 6 * 7 }}"]
 AWKWARD = "buyer,D,K,h,A\n" + "".join(
     f"{name},{n}e6,100,0.1,900\n" for n, name in enumerate(NAMES, 1)
 )
-pytestmark = pytest.mark.xdist_group("browser")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
 
 
 @pytest.fixture(scope="module")

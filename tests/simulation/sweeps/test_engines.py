@@ -31,7 +31,10 @@ major_setup = 200
 minor_setup = 900
 estimate_error = 0.1
 """
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals"),
+]
 
 
 def sweep_command(study, out, *flags):
