@@ -78,16 +78,24 @@ def explain_joiners(
 
 
 def calibrate(
-    orders: Any, holding_rate: float | str, *, day_first: bool | None = None, **reading: Any
+    orders: Any,
+    holding_rate: float | str,
+    *,
+    day_first: bool | None = None,
+    where: Any = None,
+    span: str = "window",
+    **reading: Any,
 ) -> pd.DataFrame:
-    """A buyer table from order lines in a file or a DataFrame, ready for `load`.
+    """A buyer table from order lines in a file, several files or a DataFrame, ready for `load`.
 
-    `attrs` holds the window in `years` and the `assumption` made.
+    `attrs` holds the window in `years`, the fitted `dispatch_days` and the `assumption` made.
     """
-    result = calibration.calibrate(orders, holding_rate, day_first, **reading)
+    result = calibration.calibrate(orders, holding_rate, day_first, where, span, **reading)
     warn_all(result.notes, stacklevel=2)
     frame = as_frame(result.table)
-    frame.attrs.update(years=result.years, assumption=calibration.ASSUMPTION)
+    frame.attrs.update(
+        years=result.years, dispatch_days=result.dispatch_days, assumption=result.assumption
+    )
     return frame
 
 

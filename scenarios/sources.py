@@ -10,8 +10,9 @@ from cresim.scenarios.buyers.inline import inline_buyers
 from cresim.scenarios.buyers.table import to_scenario, wanted_buyers
 from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import InputError, listed, quoted, warn_all
+from cresim.scenarios.history.columns import is_order_export
 from cresim.scenarios.reading.reader import read_table
-from cresim.scenarios.reading.table import READING_HELP, Reading, Table, column_choices
+from cresim.scenarios.reading.table import FROM_FRAME, READING_HELP, Reading, Table, column_choices
 from cresim.scenarios.reading.toml import merge_section, read_toml
 from cresim.scenarios.scenario import Scenario, gaps
 from cresim.scenarios.settings import DEFAULTS, REQUIRED
@@ -53,7 +54,7 @@ def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
         scenario = _from_toml(source, reading, given)
     else:
         how = Reading.take(reading)
-        scenario = _from_table(read_table(source, how, wanted_buyers(how)), how, {}, given)
+        scenario = _from_file(source, how, {}, given)
     if isinstance(source, Path):
         sources = (source.resolve(), *scenario.sources)
         scenario = dataclasses.replace(
@@ -101,12 +102,10 @@ def _from_toml(path: Path, reading: dict[str, Any], given: dict[str, Any]) -> Sc
     sources: tuple[Path, ...] = ()
     if isinstance(buyers, str):
         table_path = beside(path, buyers)
-        table = read_table(table_path, how, wanted_buyers(how))
-        sources = (table_path.resolve(),)
+        scenario, sources = _from_file(table_path, how, in_file, given), (table_path.resolve(),)
     else:
-        table = inline_buyers(path, buyers, wanted_buyers(how))
-    table.notes += notes
-    return dataclasses.replace(_from_table(table, how, in_file, given), sources=sources)
+        scenario = _from_table(inline_buyers(path, buyers, wanted_buyers(how)), how, in_file, given)
+    return dataclasses.replace(scenario, sources=sources, notes=(*scenario.notes, *notes))
 
 
 def check_file_settings(document: dict[str, Any], path: Path) -> dict[str, Any]:
@@ -122,6 +121,27 @@ def beside(path: Path, relative: str) -> Path:
     if not relative.isprintable():
         raise InputError(f"{path}: {relative!r} is not a path. Write it with / between folders.")
     return path.parent / relative.replace("\\", "/")
+
+
+class OrderExport(InputError):
+    """Order lines were given where buyers were expected."""
+
+
+def _from_file(
+    source: Any, reading: Reading, in_file: dict[str, Any], given: dict[str, Any]
+) -> Scenario:
+    try:
+        return _from_table(
+            read_table(source, reading, wanted_buyers(reading)), reading, in_file, given
+        )
+    except InputError:
+        if "demand" in {*in_file, *given, *reading.column} or not is_order_export(source, reading):
+            raise
+    name = source if isinstance(source, Path) else FROM_FRAME
+    raise OrderExport(
+        f"{name} holds order lines, not buyers. Make a buyer table of it first: "
+        f"cresim calibrate {name} --holding-rate 25% --out buyers.csv"
+    )
 
 
 def _from_table(

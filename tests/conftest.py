@@ -69,3 +69,11 @@ def public_data():
     if not folder:
         pytest.skip("set CRESIM_DATA to a folder with the public data sets (docs/architecture.md)")
     return Path(folder)
+
+
+@pytest.fixture
+def public_history(public_data):
+    """The arguments that read one of the public order histories."""
+    scms = ("buyer=Country", "date=Scheduled Delivery Date", "amount=Line Item Value")
+    flags = [word for choice in scms for word in ("--column", Path(choice))]
+    return lambda name: [public_data / name, *(flags if name.startswith("scms") else [])]

@@ -8,7 +8,7 @@ from cresim.answers.answer import Answer
 from cresim.render.blocks import Block, Grid, as_records
 from cresim.render.folder import table_bytes
 from cresim.scenarios.errors import listed, quoted
-from cresim.scenarios.history.calibration import ASSUMPTION, Calibration
+from cresim.scenarios.history.calibration import Calibration
 from cresim.scenarios.storage.documents import stamp
 from cresim.scenarios.storage.files import write_files
 from cresim.wording import LISTED_OF_MANY, count, money
@@ -27,7 +27,12 @@ class CalibrationAnswer(Answer):
     def _document(self) -> dict[str, Any]:
         result = self.result
         window = {"first_day": str(result.first_day), "last_day": str(result.last_day)}
-        about = {"years": result.years, "assumption": ASSUMPTION}
+        about = {"years": result.years, "assumption": result.assumption}
+        about |= {
+            "span": result.span,
+            "dispatch_days": result.dispatch_days,
+            "states": result.states,
+        }
         return {**stamp(), **window, **about, "buyers": as_records(result.table)}
 
     def _blocks(self) -> list[Block]:
@@ -43,11 +48,12 @@ class CalibrationAnswer(Answer):
             for buyer in buyers[:LISTED_OF_MANY]
         ]
         return [
-            f"{count(result.lines, 'line')} of {count(len(buyers), 'buyer')}, from "
+            f"{count(len(result.lines.days), 'line')} of {count(len(buyers), 'buyer')}, from "
             f"{result.first_day} to {result.last_day} ({result.years:.6f} years), read from the "
-            f"columns {listed(map(quoted, result.headers.values()))}. Total demand is "
+            f"columns {listed(map(quoted, result.lines.headers.values()))}. Total demand is "
             f"{money(sum(result.table['demand']))} a year.",
-            ASSUMPTION,
+            *([_who_counts(result)] if result.span == "own" else []),
+            result.assumption,
             Grid(
                 "The largest buyers",
                 ["Buyer", "Demand", "Order days", "Order cost"],
@@ -58,3 +64,12 @@ class CalibrationAnswer(Answer):
             if out
             else "To save the buyer table, give --out buyers.csv.",
         ]
+
+
+def _who_counts(result: Calibration) -> str:
+    states = listed(f"{number:,} {state}" for state, number in result.states.items() if number)
+    return (
+        f"The buyers: {states}. There are {result.orders_a_year:,.0f} orders a year on "
+        f"{result.dispatches_a_year:,.0f} days, as if goods could leave on "
+        f"{result.dispatch_days:.2f} days a year."
+    )

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cresim.answers.calibration import CalibrationAnswer
-from cresim.cli.options import READING, Json, deliver, given, with_flags
+from cresim.cli.options import READING, DayFirst, Json, Span, Where, deliver, given, with_flags
 from cresim.render.console import warn
 from cresim.scenarios import InputError
 from cresim.scenarios.history import calibration
@@ -16,21 +16,21 @@ from cresim.scenarios.storage.files import check_output
 
 @with_flags(READING)
 def calibrate(
-    orders: Annotated[Path, typer.Argument(help="Order lines with buyer, date and amount.")],
+    orders: Annotated[list[Path], typer.Argument(help="Order lines with buyer, date and amount.")],
     holding_rate: Annotated[str, typer.Option(metavar="NUMBER", help=ABOUT["holding_rate"].help)],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The CSV to write.")] = None,
-    day_first: Annotated[
-        bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2024.")
-    ] = None,
+    day_first: DayFirst = None,
+    where: Where = None,
+    span: Span = None,
     json: Json = False,
     **flags: Any,
 ) -> None:
     """Turn an order history into a buyer table."""
     if out:
-        check_output(out, [orders])
+        check_output(out, orders)
         if out.suffix.lower() in (".xlsx", ".xls", ".toml", ".json"):
             raise InputError(f"{out}: the buyer table is written as CSV. Give a name in .csv.")
-    result = calibration.calibrate(orders, holding_rate, day_first, **given(flags))
+    result = calibration.calibrate(orders, holding_rate, day_first, where, span, **given(flags))
     warn(result.notes)
     answer = CalibrationAnswer(result)
     if out:

@@ -28,6 +28,29 @@ Source = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, unrounded.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results in a folder.")]
 Everyone = Annotated[bool, typer.Option("--all", help="List every buyer, however many.")]
+_LINES = "Reading order lines"
+DayFirst = Annotated[
+    bool | None,
+    typer.Option(
+        "--day-first/--month-first", help="How to read 01/02/2024.", rich_help_panel=_LINES
+    ),
+]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="HEADER=VALUE",
+        help='Count only such lines: "Country=France", "Status!=Cancelled". Repeatable.',
+        rich_help_panel=_LINES,
+    ),
+]
+Span = Annotated[
+    str | None,
+    typer.Option(
+        metavar="window|own",
+        help="Take all to be customers throughout, or tell new, gone and occasional ones.",
+        rich_help_panel=_LINES,
+    ),
+]
 
 
 def with_flags(*groups: str) -> Callable[[Command], Command]:

@@ -10,9 +10,10 @@ from cresim.scenarios import limits
 from cresim.scenarios.buyers.headers import check_units, note_unused_headers
 from cresim.scenarios.checks import check_number, check_value, purchases_outside
 from cresim.scenarios.errors import listed, quoted
-from cresim.scenarios.reading.columns import NumberColumn, read_names, read_numbers
+from cresim.scenarios.reading.columns import NumberColumn, read_numbers
 from cresim.scenarios.reading.grid import Wanted
 from cresim.scenarios.reading.headers import Vocabulary
+from cresim.scenarios.reading.names import as_seen, is_nothing, read_names
 from cresim.scenarios.reading.numerals import Number
 from cresim.scenarios.reading.table import Reading, Table, cell_text
 from cresim.scenarios.reading.totals import is_total_label, totals_rows
@@ -38,7 +39,7 @@ _SPELLINGS: dict[str, Sequence[str]] = {
 
 def wanted_buyers(reading: Reading) -> Wanted:
     vocabulary = Vocabulary(_SPELLINGS, reading.column, labels=["buyer"])
-    return Wanted(vocabulary, limits.BUYERS, "buyers", keep_extras=True)
+    return Wanted(vocabulary, limits.BUYERS, "buyers")
 
 
 def to_scenario(
@@ -129,14 +130,20 @@ def _labels(table: Table, names: list[str] | None) -> list[str]:
 
 def _check_names(table: Table, names: list[str], keep: np.ndarray) -> None:
     first_row: dict[str, int] = {}
+    seen = as_seen(names)
     for row in np.flatnonzero(keep).tolist():
         name = names[row]
-        if not name:
+        if is_nothing(table.columns["buyer"][row]):
+            table.problems.add(
+                f"{table.place(row, 'buyer')}: {quoted(name)} is no name. Name the buyer, or "
+                "delete the row."
+            )
+        elif not name:
             table.problems.add(f"{table.place(row, 'buyer')}: the cell is empty. Name the buyer.")
-        elif first_row.setdefault(name, row) != row:
+        elif (first := first_row.setdefault(seen[row], row)) != row:
             table.problems.add(
                 f"{table.place(row, 'buyer')}: the buyer {quoted(name)} is a duplicate of "
-                f"{table.row_word} {table.rows[first_row[name]]}. Merge the rows or rename one."
+                f"{table.row_word} {table.rows[first]}. Merge the rows or rename one."
             )
 
 

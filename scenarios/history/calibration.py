@@ -1,42 +1,69 @@
 """From an order history to a buyer table."""
 
 import datetime as dt
-import os
 from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from cresim.scenarios.checks import amounts_outside, check_settings
-from cresim.scenarios.errors import InputError, Problems, listed, quoted
-from cresim.scenarios.history.order_lines import OrderLines, read_order_lines
+from cresim.scenarios.errors import InputError, Problems, listed, quoted, suggestion
+from cresim.scenarios.history.customers import (
+    DAYS_A_YEAR,
+    STATES,
+    TRUSTED_ORDER_DAYS,
+    OrderDays,
+    fit_dispatch_days,
+    own_spans,
+)
+from cresim.scenarios.history.lines import OrderLines
+from cresim.scenarios.history.order_lines import read_order_lines
 from cresim.scenarios.reading.table import Reading
 from cresim.scenarios.storage.documents import stored_value
 
-DAYS_A_YEAR = 365.25
-TRUSTED_ORDER_DAYS = 3
-ASSUMPTION = (
+SPANS = ("window", "own")
+_ECONOMIC = (
     "Assumption: each buyer already orders at its economic order quantity, so its order cost is "
-    "the one that makes its observed cycle the best, demand x holding rate / 2 x cycle^2. Every "
-    "line counts, and every buyer is taken to be active for the whole window."
+    "the one that makes its observed cycle the best, demand x holding rate / 2 x cycle^2. "
 )
+_ASSUMPTIONS = {
+    "window": _ECONOMIC + "Every buyer is taken to be active for the whole window.",
+    "own": _ECONOMIC + "A new buyer counts from its start, one that has gone is left out, and one "
+    f"with fewer than {TRUSTED_ORDER_DAYS} order days is not eligible for an offer.",
+}
 
 
 @dataclass(frozen=True)
 class Calibration:
+    lines: OrderLines
+    span: str
     table: dict[str, list[Any]]
-    headers: dict[str, str]  # the columns that were read
-    lines: int
     first_day: dt.date
     last_day: dt.date
     years: float
+    orders_a_year: float  # (buyer, order day) pairs
+    dispatches_a_year: float  # days with an order
+    states: dict[str, int]  # how many buyers each has, under either span
     notes: list[str]
+
+    @property
+    def dispatch_days(self) -> float:
+        return fit_dispatch_days(self.orders_a_year, self.dispatches_a_year)
+
+    @property
+    def assumption(self) -> str:
+        return _ASSUMPTIONS[self.span]
 
 
 def calibrate(
-    orders: Any, holding_rate: Any, day_first: bool | None = None, **options: Any
+    orders: Any,
+    holding_rate: Any,
+    day_first: bool | None = None,
+    where: Any = None,
+    span: str | None = None,
+    **options: Any,
 ) -> Calibration:
     """`options` are the reading options."""
     reading = Reading.take(options)
@@ -45,50 +72,75 @@ def calibrate(
     if holding_rate is None:
         raise InputError("holding_rate is not given. Give --holding-rate, such as 0.25 or 25%.")
     rate = check_settings({"holding_rate": holding_rate})["holding_rate"]
-    source = Path(orders) if isinstance(orders, str | os.PathLike) else orders
-    lines = read_order_lines(source, reading, day_first)
+    if (span := str(span or SPANS[0]).strip().lower()) not in SPANS:
+        raise InputError(f"span (--span): {quoted(span)} is not known. {suggestion(span, SPANS)}")
+    return calibrate_lines(read_order_lines(orders, reading, day_first, where), rate, span)
 
-    first, last = int(lines.days.min()), int(lines.days.max())
-    window, size = last - first + 1, len(lines.names)
-    years = window / DAYS_A_YEAR
+
+def calibrate_lines(lines: OrderLines, rate: float, span: str) -> Calibration:
+    first, last, size = int(lines.days.min()), int(lines.days.max()), len(lines.names)
+    years = (last - first + 1) / DAYS_A_YEAR
     total = np.bincount(lines.buyers, lines.amounts, size)
-    turnover = np.bincount(lines.buyers, abs(lines.amounts), size)
-    # A credit note lowers the demand, but nobody placed an order on its day.
-    ordered = np.unique((lines.buyers * window + lines.days - first)[lines.amounts > 0])
-    order_days = np.bincount(ordered // window, minlength=size)
-    buys = total > 1e-12 * turnover
+    buys = total > 1e-12 * np.bincount(lines.buyers, abs(lines.amounts), size)
     if not buys.any():
         raise InputError(
             f"{lines.source}: no buyer's lines add up to more than 0. Give orders as positive "
             "amounts, and credit notes as negative ones."
         )
-    demand, cycle = total[buys] / years, years / order_days[buys]
+    orders = OrderDays.of(lines)
+    states, own_days = own_spans(orders, size, first, last)
+    counts = dict(
+        zip(STATES, np.bincount(states[buys], minlength=len(STATES)).tolist(), strict=True)
+    )
+    kept = buys & (states != STATES.index("gone")) if span == "own" else buys
+    if not kept.any():
+        raise InputError(f"{lines.source}: every buyer has stopped ordering. Give --span window.")
+    active = own_days[kept] / DAYS_A_YEAR if span == "own" else years
+    order_days = np.bincount(orders.buyers, minlength=size)[kept]
+    demand, cycle = total[kept] / active, active / order_days
     table: dict[str, list[Any]] = {
-        "buyer": [lines.names[index] for index in np.flatnonzero(buys)],
+        "buyer": [lines.names[index] for index in np.flatnonzero(kept)],
         "demand": demand.tolist(),
         "order_cost": (demand * rate / 2 * cycle**2).tolist(),
         "holding_rate": [stored_value("holding_rate", rate)] * len(demand),
-        "order_days": order_days[buys].tolist(),
-        "few_orders": (order_days[buys] < TRUSTED_ORDER_DAYS).tolist(),
+        "order_days": order_days.tolist(),
+        "few_orders": (order_days < TRUSTED_ORDER_DAYS).tolist(),
     }
+    if span == "own":
+        table["state"] = [STATES[code] for code in states[kept].tolist()]
+        table["eligible"] = [not few for few in table["few_orders"]]
     problems = Problems()
     for name in ("demand", "order_cost"):
         for row, fault in amounts_outside(f"its {name}", np.array(table[name])):
             problems.add(f"{lines.source}, buyer {quoted(table['buyer'][row])}: {fault}")
     problems.raise_if_any()
     ends = dt.date.fromordinal(first), dt.date.fromordinal(last)
-    notes = [*lines.notes, *(f"{lines.source}: {doubt}" for doubt in _doubts(lines, table, buys))]
-    return Calibration(table, lines.headers, len(lines.days), *ends, years, notes)
+    doubts = _doubts(lines, table, buys)
+    if span == "own" and counts["gone"]:
+        gone = listed((quoted(lines.names[index]) for index in np.flatnonzero(buys & ~kept)), 4)
+        doubts.append(f"left out, since they seem to have stopped ordering: {gone}.")
+    elif span != "own" and counts["regular"] < len(demand):
+        others = listed(f"{n:,} {state}" for state, n in list(counts.items())[1:] if n)
+        doubts.append(
+            f"not all buyers were customers throughout ({others}). Their order costs come out too "
+            "high, and they may set the discount for all. Give --span own to allow for that."
+        )
+    notes = [*lines.notes, *(f"{lines.source}: {doubt}" for doubt in doubts)]
+    rates = len(orders.days) / years, orders.dispatches / years
+    return Calibration(lines, span, table, *ends, years, *rates, counts, notes)
 
 
 def _doubts(lines: OrderLines, table: dict[str, list[Any]], buys: np.ndarray) -> list[str]:
     doubts = []
     if credits := int((lines.amounts < 0).sum()):
         doubts.append(f"credit notes ({credits:,}) lower the demand and are not counted as orders.")
-    if left_out := np.setdiff1d(lines.buyers, np.flatnonzero(buys)).tolist():
+    if left_out := np.flatnonzero(
+        ~buys & (np.bincount(lines.buyers, minlength=len(buys)) > 0)
+    ).tolist():
         who = listed(quoted(lines.names[index]) for index in left_out)
         doubts.append(f"left out, since their lines add up to 0 or less: {who}.")
-    if few := [name for name, few in zip(table["buyer"], table["few_orders"], strict=True) if few]:
+    few = list(compress(table["buyer"], table["few_orders"]))
+    if few and "eligible" not in table:
         doubts.append(
             f"with fewer than {TRUSTED_ORDER_DAYS} order days, the order cost is rough for "
             f"{listed(map(quoted, few), 4)}. The few_orders column marks them."

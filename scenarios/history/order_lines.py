@@ -1,119 +1,180 @@
 """Reads an order history: who bought for how much on which day."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import datetime as dt
+import os
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cresim.scenarios import limits
-from cresim.scenarios.buyers.table import BUYER_SPELLINGS
 from cresim.scenarios.errors import InputError, quoted
-from cresim.scenarios.reading.columns import read_names, read_numbers
-from cresim.scenarios.reading.dates import has_short_year, is_two_way, parse_date, proves_day_first
-from cresim.scenarios.reading.grid import Wanted
-from cresim.scenarios.reading.headers import Vocabulary
-from cresim.scenarios.reading.reader import read_table
-from cresim.scenarios.reading.table import Reading, Table, cell_text
+from cresim.scenarios.history.columns import read_export
+from cresim.scenarios.history.conditions import Condition, parse_conditions
+from cresim.scenarios.history.doubts import doubts, lines_worth
+from cresim.scenarios.history.lines import OrderLines, joined
+from cresim.scenarios.history.structure import complete_lines, repeated_totals
+from cresim.scenarios.reading import dates
+from cresim.scenarios.reading.columns import read_numbers
+from cresim.scenarios.reading.headers import plain
+from cresim.scenarios.reading.names import as_seen, distinct, is_nothing, read_names
+from cresim.scenarios.reading.table import NoValue, Reading, Table, cell_text
 from cresim.scenarios.reading.totals import adds_up, has_total_label, is_total_label
 
-_SPELLINGS: dict[str, tuple[str, ...]] = {
-    "buyer": BUYER_SPELLINGS,
-    "date": ("order date", "ordered", "invoice date", "document date", "posting date", "day"),
-    "amount": (
-        *("sales", "revenue", "net amount", "line amount", "order amount", "sales amount"),
-        *("total amount", "total", "line total", "order total", "value", "order value"),
-        *("net value", "net sales", "invoice amount"),
-    ),
-}
-_OPTIONAL = {"currency": ("currency code",)}
 _EMPTY, _UNREADABLE = 0, -1
+_ALSO_NOTHING = {"", "null", "nan", "None", "N/A", "n/a", "-", "--", "?"}
+_UNIX_ZERO = dt.date(1970, 1, 1).toordinal()
 
 
-@dataclass(frozen=True)
-class OrderLines:
-    """The arrays have a cell for each line."""
-
-    source: str
-    headers: dict[str, str]
-    names: list[str]  # in order of first appearance
-    buyers: np.ndarray  # positions in `names`
-    days: np.ndarray  # ordinals
-    amounts: np.ndarray
-    notes: list[str]
-
-
-def read_order_lines(source: Any, reading: Reading, day_first: bool | None) -> OrderLines:
-    vocabulary = Vocabulary(
-        _SPELLINGS | _OPTIONAL, reading.column, labels=["buyer", "date", "currency"]
-    )
-    wanted = Wanted(vocabulary, limits.ORDER_LINES, "order lines", keep_extras=False)
-    table = read_table(source, reading, wanted)
-    for name in _SPELLINGS:
-        if name not in table.columns:
-            table.problems.add(
-                f"{table.source} has no column {name}. Choose one with --column {name}=HEADER."
+def read_order_lines(
+    orders: Any, reading: Reading, day_first: bool | None = None, where: Any = None
+) -> OrderLines:
+    """From a file, a DataFrame, or a list of those that make one history."""
+    given = orders if isinstance(orders, list | tuple) and orders else [orders]
+    sources = [Path(each) if isinstance(each, str | os.PathLike) else each for each in given]
+    conditions = [] if where is None else parse_conditions(where)
+    tables: list[Table] = []
+    for source in sources:
+        tables.append(_lines_that_count(read_export(source, reading, conditions), conditions))
+        if sum(len(table.rows) for table in tables) > limits.ORDER_LINES:
+            raise InputError(
+                f"The files have more than {limits.ORDER_LINES:,} order lines, which is the limit. "
+                "Give fewer."
             )
-    if _SPELLINGS.keys() - table.columns.keys():
-        table.problems.raise_if_any()
-    table.note_currencies(table.columns.get("currency", ()))
-
-    cells, codes = _distinct(table.columns["buyer"])
-    names, merged = _distinct(read_names(cells))
-    buyers = merged[codes]
-    days, date_faults = _days(table, day_first)
-    column = read_numbers(table, ["amount"], reading.decimal)["amount"]
-    amounts = column.values
-    keep = ~_totals(table, names, buyers, days, amounts)
-
-    unnamed = buyers == (names.index("") if "" in names else -1)
-    percents = [row for row, unit in column.units.items() if unit == "%"]
-    unusable = ~(abs(amounts) <= limits.LARGEST_NUMBER)
-    unusable[percents] = True
-    for row in np.flatnonzero(keep & (unnamed | (days <= _EMPTY) | unusable)).tolist():
-        empty = "the cell is empty. Fill it, or delete the line."
-        if unnamed[row]:
-            table.problems.add(f"{table.place(row, 'buyer')}: {empty}")
-        if days[row] <= _EMPTY:
-            fault = date_faults.get(table.columns["date"][row], empty)
-            table.problems.add(f"{table.place(row, 'date')}: {fault}")
-        if unusable[row]:
-            cell = cell_text(table.columns["amount"][row])
-            fault = f"{quoted(cell)} is not an amount. Give it in money." if cell else empty
-            table.problems.add(f"{table.place(row, 'amount')}: {column.faults.get(row, fault)}")
-    table.problems.raise_if_any()
-    if not keep.any():
-        raise InputError(f"{table.source} has no order lines. Add some under the header.")
-    lines = buyers[keep], days[keep], amounts[keep]
-    return OrderLines(table.source, table.headers, names, *lines, table.notes)
-
-
-def _distinct(cells: Sequence[Any]) -> tuple[list[Any], np.ndarray]:
-    """The different cells, and each row's position among them. Each is then parsed once."""
-    positions = {cell: index for index, cell in enumerate(dict.fromkeys(cells))}
-    return list(positions), np.fromiter(map(positions.__getitem__, cells), np.int64, len(cells))
-
-
-def _days(table: Table, day_first: bool | None) -> tuple[np.ndarray, dict[Any, str]]:
-    cells, codes = _distinct(table.columns["date"])
-    if day_first is None:
-        day_first = proves_day_first(cells)
-    if day_first is None and (cell := next(filter(is_two_way, cells), None)):
-        table.problems.add(
-            f"{table.place(table.columns['date'].index(cell), 'date')}: {quoted(cell)} may have "
-            "the day or the month first, and no other date tells. "
-            "Give --day-first or --month-first."
+    if not any(len(table.rows) for table in tables):
+        why = " ".join(tables[0].notes[-1:]) if conditions else "Add some under the header."
+        tables[0].problems.raise_if_any()
+        raise InputError(
+            f"{tables[0].source} has no order lines{' left' * bool(conditions)}. {why}"
         )
-    if cell := next(filter(has_short_year, cells[:100]), None):
+    dated = [(table, distinct(table.columns["date"])) for table in tables]
+    proofs = [dates.proves_day_first(cells) for _, (cells, _) in dated]
+    shared = proven.pop() if len(proven := set(proofs) - {None}) == 1 else None
+    parts = []
+    for (table, column), proof in zip(dated, proofs, strict=True):
+        order = next((first for first in (day_first, proof, shared) if first is not None), None)
+        parts.append(_read(table, reading, _days(table, *column, order)))
+    lines = parts[0] if len(parts) == 1 else joined(parts)
+    if not len(lines.days):
+        raise InputError(f"{lines.source} has no order lines left. {' '.join(lines.notes)}")
+    return replace(lines, files=tuple(s.resolve() for s in sources if isinstance(s, Path)))
+
+
+def _lines_that_count(table: Table, conditions: list[Condition]) -> Table:
+    complete_lines(table)
+    if conditions:
+        table.keep_rows(np.logical_and.reduce([condition.holds(table) for condition in conditions]))
+    return table
+
+
+def _read(table: Table, reading: Reading, days: np.ndarray) -> OrderLines:
+    if not len(days):
+        return OrderLines(table.source, table.headers, [], days, days, np.zeros(0), table.notes)
+    table.note_currencies(table.columns.get("currency", ()))
+    names, buyers = _buyers(table)
+    amounts, faults, currencies = _amounts(table, reading)
+    keep = ~_totals(table, [*names, ""], buyers, days, amounts)
+    for row in np.flatnonzero(keep & (days == _UNREADABLE)).tolist():
+        faults.setdefault(row, ("date", _date_fault(table.columns["date"][row])))
+    for row in sorted(row for row in faults if keep[row]):
+        table.problems.add(f"{table.place(row, faults[row][0])}: {faults[row][1]}")
+    table.problems.raise_if_any()
+
+    for lacking, what in (
+        (buyers < 0, "a buyer"),
+        (days == _EMPTY, "a real date"),
+        (np.isnan(amounts), "an amount"),
+    ):
+        if len(rows := np.flatnonzero(keep & lacking)):
+            table.notes.append(
+                f"{table.source}: {lines_worth(amounts[rows])} left out for want of {what}, "
+                f"from {table.row_word} {table.rows[rows[0]]} on."
+            )
+            keep &= ~lacking
+    chosen = {plain(name).replace("ordertotal", "order_total") for name in reading.column}
+    keep &= ~repeated_totals(table, buyers, days, amounts, chosen)
+    counted = np.where(keep, amounts, np.nan)
+    table.notes += (f"{table.source}: {doubt}" for doubt in doubts(table, names, counted))
+    read = ("buyer", "date", "amount", "quantity", "price", "currency")
+    headers = {name: table.headers[name] for name in read if name in table.headers}
+    lines = OrderLines(table.source, headers, names, buyers, days, amounts, table.notes, currencies)
+    return lines if keep.all() else lines.only(keep)
+
+
+def _buyers(table: Table) -> tuple[list[str], np.ndarray]:
+    """The names, and each line's position among them; -1 where it has none."""
+    cells, codes = distinct(table.columns["buyer"])
+    written = ["" if is_nothing(c) or cell_text(c) in _ALSO_NOTHING else c for c in cells]
+    names, merged = distinct(["", *as_seen(read_names(written))])
+    return names[1:], merged[1:][codes] - 1
+
+
+def _amounts(
+    table: Table, reading: Reading
+) -> tuple[np.ndarray, dict[int, tuple[str, str]], frozenset[str]]:
+    """The amounts, NaN where there is none; each faulty line's column and fault; the currencies."""
+    names = ["amount"] if "amount" in table.columns else ["quantity", "price"]
+    amounts, faults = np.ones(len(table.rows)), {}
+    currencies = {cell_text(cell).upper() for cell in set(table.columns.get("currency", ()))}
+    for name, column in read_numbers(table, names, reading.decimal).items():
+        cells, units = table.columns[name], column.units
+        wrong = np.flatnonzero(abs(column.values) > limits.LARGEST_NUMBER).tolist()
+        for row in (*wrong, *(row for row, unit in units.items() if unit == "%")):
+            faults[row] = (
+                name,
+                f"{quoted(cell_text(cells[row]))} is not an amount. Give it in money.",
+            )
+            column.values[row] = np.nan
+        for row, fault in column.faults.items():
+            cell = cells[row]
+            if isinstance(cell, NoValue) or not (
+                is_nothing(cell) or cell_text(cell) in _ALSO_NOTHING
+            ):
+                faults[row] = name, fault
+        amounts *= column.values
+        currencies |= {unit.upper() for unit in set(units.values())}
+    if len(names) > 1:
+        factors = " × ".join(quoted(table.headers[name]) for name in names)
+        table.notes.append(f"{table.source}: the amount is quantity × price, {factors}.")
+    return amounts, faults, frozenset(currencies - {""})
+
+
+def _days(table: Table, cells: list[Any], codes: np.ndarray, day_first: bool | None) -> np.ndarray:
+    def place(cell: Any) -> str:
+        return table.place(int((codes == cells.index(cell)).argmax()), "date")
+
+    if day_first is None and (cell := next(filter(dates.is_two_way, cells), None)):
+        table.problems.add(
+            f"{place(cell)}: {quoted(cell)} may have the day or the month first, and no other date "
+            "tells. Give --day-first or --month-first."
+        )
+    if cell := next(filter(dates.has_short_year, cells[:100]), None):
         table.notes.append(f"{table.source}: in dates such as {cell}, the year is read as last.")
-    days, faults = np.full(len(cells), _EMPTY), {}
+    if swapped := dates.half_converted(cells):
+        (table.problems.add if len(swapped) > 2 else table.notes.append)(
+            f"{table.source}, column {quoted(table.headers['date'])}: a spreadsheet seems to have "
+            f"converted only some dates, and swapped their day and month. Those left as text have "
+            f"the {'day' if day_first else 'month'} first, and the others, such as {swapped[0]}, "
+            "all have a day up to 12. Give the file as it was exported, or write all dates one way."
+        )
+    days = np.full(len(cells), _EMPTY)
     for index, cell in enumerate(cells):
         try:
-            if cell_text(cell):
-                days[index] = parse_date(cell, bool(day_first)).toordinal()
-        except ValueError as fault:
-            days[index], faults[cell] = _UNREADABLE, str(fault)
-    return days[codes], faults
+            days[index] = dates.parse_date(cell, bool(day_first)).toordinal()
+        except dates.NoDate:
+            pass
+        except ValueError:
+            days[index] = _UNREADABLE
+    if (days > _UNIX_ZERO).any() and days[days > _UNIX_ZERO].min() > _UNIX_ZERO + 3650:
+        days[days == _UNIX_ZERO] = _EMPTY  # a timestamp of 0
+    return days[codes]
+
+
+def _date_fault(cell: Any) -> str:
+    order = dates.proves_day_first([cell])
+    unlike = "" if order is None else f" with the {'month' if order else 'day'} first"
+    return f"{quoted(cell)} is not a date{unlike}. Write it as 2024-01-31."
 
 
 def _totals(

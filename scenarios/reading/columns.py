@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from cresim.scenarios.errors import listed, quoted
-from cresim.scenarios.reading.formulas import undefuse
 from cresim.scenarios.reading.headers import is_percent
 from cresim.scenarios.reading.numerals import Number, decimal_mark, parse_number, to_float
-from cresim.scenarios.reading.table import Table, cell_text
+from cresim.scenarios.reading.table import Table
 
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
 
@@ -24,10 +23,6 @@ class NumberColumn:
     values: np.ndarray  # NaN where a cell is empty or at fault
     units: dict[int, str]
     faults: dict[int, str]
-
-
-def read_names(cells: Sequence[Any]) -> list[str]:
-    return [undefuse(cell_text(cell)) for cell in cells]
 
 
 def read_numbers(table: Table, names: Sequence[str], given: str | None) -> dict[str, NumberColumn]:

@@ -3,9 +3,10 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
-from cresim.scenarios.errors import quoted
+from cresim.scenarios.reading.names import is_nothing
 from cresim.scenarios.reading.table import cell_text
 
 _MONTH_NAMES = (
@@ -42,6 +43,10 @@ _SPREADSHEET_DAY = re.compile(r"([2-6]\d{4})(?:[.,]\d+)?")  # 1954 to 2091
 _SPREADSHEET_ZERO = dt.date(1899, 12, 30)
 
 
+class NoDate(ValueError):
+    """A placeholder, or a day that no calendar has."""
+
+
 def _bare(cell: Any) -> str:
     return _WEEKDAY.sub("", _TIME.sub("", cell_text(cell).removeprefix("'")))
 
@@ -61,31 +66,37 @@ def is_two_way(cell: Any) -> bool:
     return found is not None and int(found[1]) != int(found[2])
 
 
+def is_date(cell: Any) -> bool:
+    """Whether it is one in either order of day and month."""
+    for day_first in (True, False):
+        with suppress(ValueError):
+            return bool(parse_date(cell, day_first))
+    return False
+
+
 def has_short_year(cell: Any) -> bool:
     found = _YEAR_LAST.fullmatch(_bare(cell))
     return found is not None and len(found[3]) == 2
 
 
 def parse_date(cell: Any, day_first: bool) -> dt.date:
-    """Raises ValueError with a remedy."""
+    """Raises NoDate; or, for what may be a date in another form, ValueError."""
     if isinstance(cell, dt.date):
-        return dt.date(cell.year, cell.month, cell.day)
-    text, order = _bare(cell), ""
-    try:
-        if found := _SPREADSHEET_DAY.fullmatch(text):
-            return _SPREADSHEET_ZERO + dt.timedelta(int(found[1]))
-        if found := _YEAR_FIRST.fullmatch(text):
-            return _date(*filter(None, found.groups()))
-        if found := _YEAR_LAST.fullmatch(text):
-            order = f" with the {'day' if day_first else 'month'} first"
-            day, month = found.group(1, 2) if day_first else found.group(2, 1)
-            return _date(found[3], month, day)
-        for pattern in _WITH_MONTH_NAME:
-            if found := pattern.fullmatch(text):
-                return _date(found["year"], _month(found["month"].lower()), found["day"])
-    except ValueError:
-        pass
-    raise ValueError(f"{quoted(cell)} is not a date{order}. Write it as 2024-01-31.")
+        return _date(f"{cell.year:04}", cell.month, str(cell.day))
+    text = _bare(cell)
+    if isinstance(cell, dt.time) or not re.search("[1-9]", text) or is_nothing(cell):
+        raise NoDate
+    if found := _SPREADSHEET_DAY.fullmatch(text):
+        return _SPREADSHEET_ZERO + dt.timedelta(int(found[1]))
+    if found := _YEAR_FIRST.fullmatch(text):
+        return _date(*filter(None, found.groups()))
+    if found := _YEAR_LAST.fullmatch(text):
+        day, month = found.group(1, 2) if day_first else found.group(2, 1)
+        return _date(found[3], month, day)
+    for pattern in _WITH_MONTH_NAME:
+        if found := pattern.fullmatch(text):
+            return _date(found["year"], _month(found["month"].lower()), found["day"])
+    raise ValueError(text)
 
 
 def _month(word: str) -> int:
@@ -100,6 +111,28 @@ def _month(word: str) -> int:
 
 def _date(year: str, month: str | int, day: str) -> dt.date:
     full_year = int(year) if len(year) == 4 else 1970 + (int(year) - 70) % 100
-    if not 1901 <= full_year <= 2200:  # placeholders such as 1900-01-01 and 9999-12-31
+    if int(month) > 12 and year != "9999":  # perhaps another order of the fields
         raise ValueError
-    return dt.date(full_year, int(month), int(day))
+    with suppress(ValueError):
+        if 1901 <= full_year <= 2200:  # unlike the placeholders 1900-01-01 and 9999-12-31
+            return dt.date(full_year, int(month), int(day))
+    raise NoDate
+
+
+def half_converted(cells: Iterable[Any]) -> list[dt.date]:
+    """The dates that look swapped, by a spreadsheet that read all it could the other way round.
+
+    It leaves as text just those with a field above 12, and no converted one has such a day.
+    """
+    left, converted = False, []
+    for cell in cells:
+        if found := _YEAR_LAST.fullmatch(_bare(cell)):
+            if max(int(found[1]), int(found[2])) <= 12 and int(found[1]):
+                return []
+            left = True
+        else:
+            with suppress(ValueError):
+                converted.append(parse_date(cell, False))
+                if converted[-1].day > 12:
+                    return []
+    return [date for date in dict.fromkeys(converted) if left and date.day != date.month]

@@ -1,7 +1,7 @@
 """From numbered rows of cells to a table: finds the header and drops what is not data."""
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,8 @@ from cresim.scenarios.reading.headers import Vocabulary
 from cresim.scenarios.reading.table import Table, cell_text
 
 Row = tuple[int, Sequence[Any]]
+# The positions of the known columns by name and of the others by header, and any doubts.
+Layout = tuple[dict[str, int], dict[str, int], list[str]]
 ROWS_SEARCHED_FOR_HEADER = 100
 
 
@@ -21,7 +23,8 @@ class Wanted:
     vocabulary: Vocabulary
     most_rows: int
     row_name: str
-    keep_extras: bool
+    # Given the source and its headers, says which to read. By default, all are.
+    choose: Callable[[str, Sequence[str]], "Layout"] | None = None
 
     def too_long(self, source: object) -> InputError:
         return InputError(
@@ -33,10 +36,11 @@ class Wanted:
         first = next((row for _, row in rows if has_content(row)), None)
         if first is None:
             return InputError(f"{source} is empty. Give a header row and some {self.row_name}.")
+        names = self.vocabulary.names[:3]
         return InputError(
-            f"{source}: no row names a column such as {listed(self.vocabulary.names[:3], 3, 'or')}"
-            f"; the first holds {listed(map(quoted, filter(None, first)), 8)}. "
-            "Add a header row, or choose columns with --column NAME=HEADER."
+            f"{source}: no row names a column such as {listed(names, 3, 'or')}; the first holds "
+            f"{listed(map(quoted, filter(None, first)), 60)}. Add a header row, or choose the "
+            f"columns: {' '.join(f'--column {name}=HEADER' for name in names)}"
         )
 
 
@@ -96,28 +100,33 @@ def collect(
         usual_mark="." if separator == "," else None,
         problems=problems,
         notes=notes,
+        all_headers=headers,
     )
 
 
-def layout(
-    source: str, headers: Sequence[str], wanted: Wanted
-) -> tuple[dict[str, int], dict[str, int], list[str]]:
-    """The positions of the known columns by name and of the others by header, and any doubts."""
+def layout(source: str, headers: Sequence[str], wanted: Wanted) -> Layout:
     if sum(map(bool, headers)) > limits.COLUMNS:
         raise InputError(
             f"{source} has more than {limits.COLUMNS:,} columns. Remove those that are not needed."
         )
+    if wanted.choose:
+        return wanted.choose(source, headers)
     candidates = wanted.vocabulary.match(headers, source)
     known = {name: positions[0] for name, positions in candidates.items()}
     notes = [
-        f"{source}: {name} is read from {quoted(headers[chosen])}, not from "
-        f"{listed((quoted(headers[p]) for p in rivals), last='or')}. To change that, give --column."
+        rival_note(source, name, headers[chosen], [headers[p] for p in rivals])
         for name, (chosen, *rivals) in candidates.items()
-        # In a buyer table the name is only a label; in order lines it decides who is who.
-        if rivals and not (name == "buyer" and wanted.keep_extras)
+        if rivals and name != "buyer"  # which is only a label here
     ]
     others: dict[str, int] = {}
     for position, header in enumerate(headers):
-        if wanted.keep_extras and header and position not in known.values():
+        if header and position not in known.values():
             others[f"{header} ({position + 1})" if header in others else header] = position
     return known, others, notes
+
+
+def rival_note(source: str, name: str, chosen: str, rivals: Sequence[str]) -> str:
+    return (
+        f"{source}: {name} is read from {quoted(chosen)}, not from "
+        f"{listed(map(quoted, rivals), last='or')}. To change that, give --column {name}=HEADER."
+    )

@@ -9,6 +9,7 @@ from cresim.scenarios.errors import InputError, listed, quoted, suggestion
 from cresim.scenarios.reading.numerals import CURRENCY
 from cresim.scenarios.reading.table import cell_text
 
+FALLBACK = 1000
 _UNIT = re.compile(rf"[(\[]([^()\[\]]*)[)\]]\s*$|(?<=[\s_])({CURRENCY})$|(%)$")
 # A unit such as "thousands" or "per month" changes what the numbers mean, so it is not skipped.
 _HARMLESS_UNIT = re.compile(
@@ -39,7 +40,9 @@ class Vocabulary:
         spellings: Mapping[str, Sequence[str]],
         chosen: Mapping[str, str],
         labels: Sequence[str],
+        fallbacks: Mapping[str, Sequence[str]] = {},
     ) -> None:
+        """`fallbacks` are further spellings and columns, which yield to all of the first."""
         self.names = list(spellings)
         self._labels = labels  # columns for which the best of several candidates will do
         self._known = {
@@ -47,20 +50,25 @@ class Vocabulary:
             for name, others in spellings.items()
             for rank, spelling in enumerate([name, *others])
         }
+        for name, others in fallbacks.items():
+            for rank, spelling in enumerate([name, *others], FALLBACK):
+                self._known.setdefault(plain(spelling), (name, rank))
         self._chosen = {}
         for name, header in chosen.items():
             if plain(name) not in self._known:
                 raise InputError(
                     f"column (--column): {quoted(name)} is not a column that is read. "
-                    + suggestion(name, spellings)
+                    + suggestion(name, {**spellings, **fallbacks})
                 )
             self._chosen[self._known[plain(name)][0]] = header
 
-    def _meaning(self, header: Any) -> tuple[str, int] | None:
+    def meaning(self, header: Any) -> tuple[str, int] | None:
+        """The column that a header may be, and how good a spelling it is; the lower the better."""
         text = cell_text(header)
         if unit := _UNIT.search(text):
             if not _HARMLESS_UNIT.fullmatch(unit[1] or ""):
-                return None
+                whole = self._known.get(plain(text))  # such as "Company (Billing)"
+                return whole if whole and whole[1] >= FALLBACK else None
             text = text[: unit.start()]
         # "%" is no part of a plain header, but "k€" must not pass for the paper's K.
         return None if re.search(r"[$£€¥]", text) else self._known.get(plain(text))
@@ -68,15 +76,25 @@ class Vocabulary:
     def score(self, row: Sequence[Any]) -> int:
         """How many of our columns this row names."""
         cells = [cell for cell in row if 0 < len(cell_text(cell)) < 200]
-        meanings = {meaning[0] for cell in cells if (meaning := self._meaning(cell))}
-        chosen = {name for name, header in self._chosen.items() if _find(header, cells)}
-        return len(meanings | chosen)
+        meanings = {meaning[0] for cell in cells if (meaning := self.meaning(cell))}
+        chosen = {name for name, header in self._chosen.items() if find_column(header, cells)}
+        found = meanings | chosen
+        if {"quantity", "price"} <= found:
+            found.add("amount")
+        return len(found.intersection(self.names))
 
     def match(self, headers: Sequence[str], source: str) -> dict[str, list[int]]:
         """The positions of the columns that could be each known one, the best first."""
+        candidates = self.ranked(headers, source)
+        for name, found in candidates.items():
+            refuse_tie(source, name, [headers[p] for rank, p in found if rank == found[0][0]])
+        return {name: [position for _, position in found] for name, found in candidates.items()}
+
+    def ranked(self, headers: Sequence[str], source: str) -> dict[str, list[tuple[int, int]]]:
+        """The same with each one's rank, which is -1 for the user's choice."""
         candidates: dict[str, list[tuple[int, int]]] = {}
         for name, header in self._chosen.items():
-            candidates[name] = [(0, position) for position in _find(header, headers)]
+            candidates[name] = [(-1, position) for position in find_column(header, headers)]
             if not candidates[name]:
                 raise InputError(
                     f"{source} has no column {quoted(header)} (--column {name}=...). "
@@ -84,23 +102,22 @@ class Vocabulary:
                 )
         taken = {position for found in candidates.values() for _, position in found}
         for position, header in enumerate(headers):
-            name, rank = self._meaning(header) or ("", 0)
+            name, rank = self.meaning(header) or ("", 0)
             if name and name not in self._chosen and position not in taken:
                 # Between two columns of numbers, only our own name settles it.
-                rank = rank if name in self._labels else min(rank, 1)
+                rank = rank if name in self._labels or rank >= FALLBACK else min(rank, 1)
                 candidates.setdefault(name, []).append((rank, position))
-        for name, found in candidates.items():
-            rivals = [quoted(headers[p]) for rank, p in found if rank == min(found)[0]]
-            if len(rivals) > 1:
-                raise InputError(
-                    f"{source}: the columns {listed(rivals)} could each be {name}. "
-                    f"Rename one, or choose with --column {name}=HEADER."
-                )
-        return {
-            name: [position for _, position in sorted(found)] for name, found in candidates.items()
-        }
+        return {name: sorted(found) for name, found in candidates.items()}
 
 
-def _find(header: str, headers: Sequence[Any]) -> list[int]:
+def refuse_tie(source: str, name: str, rivals: Sequence[str]) -> None:
+    if len(rivals) > 1:
+        raise InputError(
+            f"{source}: the columns {listed(map(quoted, rivals))} could each be {name}. "
+            f"Rename one, or choose with --column {name}=HEADER."
+        )
+
+
+def find_column(header: str, headers: Sequence[Any]) -> list[int]:
     exact = [i for i, other in enumerate(headers) if cell_text(other) == header]
     return exact or [i for i, other in enumerate(headers) if plain(other) == (plain(header) or 0)]

@@ -60,6 +60,7 @@ def _read_frame(frame: Any, wanted: Wanted) -> Table:
         extras={header: cells(position) for header, position in others.items()},
         usual_mark=".",
         notes=notes,
+        all_headers=headers,
     )
     if "buyer" not in known and labels.inferred_type == "string":
         table.columns["buyer"], table.headers["buyer"] = labels.tolist(), "index"

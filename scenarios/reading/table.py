@@ -3,7 +3,10 @@
 import codecs
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from cresim.scenarios.errors import InputError, Problems, listed, quoted
 
@@ -79,6 +82,14 @@ class Table:
     usual_mark: str | None  # the decimal mark of such a source, failing other proof
     problems: Problems = field(default_factory=Problems)
     notes: list[str] = field(default_factory=list)
+    all_headers: Sequence[str] = ()
+
+    def keep_rows(self, keep: np.ndarray) -> None:
+        if not keep.all():
+            wanted = keep.tolist()
+            self.rows = list(compress(self.rows, wanted))
+            for group in (self.columns, self.extras):
+                group.update({name: list(compress(cells, wanted)) for name, cells in group.items()})
 
     def place(self, index: int, name: str | None = None) -> str:
         row = f"{self.source}, {self.row_word} {self.rows[index]}"

@@ -92,10 +92,13 @@ def test_it_asks_when_the_file_cannot_tell_day_from_month(cli):
     ("extra", "flags", "words"),
     [
         ("a;13/01/2024;1\na;01/13/2024;1", "", "line 11"),
-        ("a;2024-02-30;1", "", "not a date"),
-        ("a;9999-12-31;1", "", "not a date"),
-        ("a;;1", "", "the cell is empty"),
-        (";2024-01-01;1", "", 'column "Customer"'),
+        ("a;2024-W05;1", "", "not a date"),
+        ("a;2024-31-01;1", "", "not a date"),
+        ("a;2024-01-01;12 boxes", "", "not a number"),
+        ("", "--span all", "Use window or own"),
+        ("", "--where Customer", "cannot be used"),
+        ("", "--where Region=North", 'no column "Region"'),
+        ("", "--where Customer=Nobody", 'It holds "007", "Gone" and "NA"'),
         ("a;2024-01-01;5%", "", "not an amount"),
         ("", "--out o.csv", "is an input"),
         ("", "--column amount=Price", 'no column "Price"'),
@@ -105,6 +108,29 @@ def test_bad_order_lines(cli, extra, flags, words):
     write(extra=extra)
     result = cli("calibrate o.csv --holding-rate 0.2", flags)
     assert (result.status, words in result.err) == (2, True), result.err
+
+
+@pytest.mark.parametrize(
+    ("extra", "words"),
+    [
+        *(
+            (f"a;{day};1", "1 line worth 1.00 left out for want of a real date")
+            for day in ("2024-02-30", "9999-12-31", "", "TBD", "1970-01-01", "00.00.0000")
+        ),
+        *(
+            (f"{name};2024-01-01;7", "1 line worth 7.00 left out for want of a buyer")
+            for name in ("", "null", "#VALUE!", "NaN", "=VLOOKUP(A2,B:C,2)")
+        ),
+        *(
+            (f"a;2024-01-01;{amount}", "1 line left out for want of an amount")
+            for amount in ("", "NULL", "n/a")
+        ),
+    ],
+)
+def test_an_incomplete_line_is_left_out_and_counted(cli, extra, words):
+    write(extra=extra)
+    with pytest.warns(cresim.InputWarning, match=words):
+        assert_right(cresim.calibrate("o.csv", 0.2))
 
 
 def test_a_mistyped_year_and_too_many_lines_are_pointed_out(cli, monkeypatch):

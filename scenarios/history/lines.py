@@ -1,0 +1,73 @@
+"""Order lines as arrays, and several files of them as one history."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from cresim.scenarios.errors import InputError, listed
+from cresim.scenarios.history.doubts import lines_worth
+from cresim.scenarios.reading.names import as_seen, distinct
+
+
+@dataclass(frozen=True)
+class OrderLines:
+    """The arrays have a cell for each line."""
+
+    source: str
+    headers: dict[str, str]
+    names: list[str]  # in order of first appearance
+    buyers: np.ndarray  # positions in `names`
+    days: np.ndarray  # ordinals
+    amounts: np.ndarray
+    notes: list[str]
+    currencies: frozenset[str] = frozenset()
+    files: tuple[Path, ...] = ()
+
+    def only(self, keep: np.ndarray) -> "OrderLines":
+        return replace(
+            self, buyers=self.buyers[keep], days=self.days[keep], amounts=self.amounts[keep]
+        )
+
+
+def joined(parts: list[OrderLines]) -> OrderLines:
+    """Several files as one history."""
+    names, merged = distinct(as_seen([name for part in parts for name in part.names]))
+    starts = np.cumsum([0, *(len(part.names) for part in parts)])
+    parts = [replace(p, buyers=merged[p.buyers + n]) for p, n in zip(parts, starts, strict=False)]
+    notes = [note for part in parts for note in part.notes]
+    for one, other in combinations(range(len(parts)), 2):
+        both = parts[one], parts[other]
+        if not all(len(part.days) for part in both):
+            continue
+        files = listed(part.source for part in both)
+        signs = {len(currency) == 1 for part in both for currency in part.currencies}
+        if (
+            len(signs) == 1
+            and all(p.currencies for p in both)
+            and both[0].currencies != both[1].currencies
+        ):
+            mixed = listed(sorted(both[0].currencies | both[1].currencies))
+            raise InputError(f"{files} mix {mixed}. Convert the amounts to one currency.")
+        first, last = max(part.days.min() for part in both), min(part.days.max() for part in both)
+        overlap = [(part.days >= first) & (part.days <= last) for part in both]
+        ours, theirs = (
+            Counter(zip(p.buyers[rows], p.days[rows], p.amounts[rows], strict=True))
+            for p, rows in zip(both, overlap, strict=True)
+        )
+        if ours and ours == theirs:
+            parts[other] = both[1].only(~overlap[1])
+            twice = lines_worth(both[1].amounts[overlap[1]])
+            notes.append(f"{files} overlap, with the same {twice}. They are counted once.")
+        elif common := (ours & theirs).total():
+            notes.append(
+                f"{files} have lines with the same buyer, date and amount ({common:,}), which are "
+                "counted twice. If the exports overlap, cut one short."
+            )
+    buyers, days, amounts = map(
+        np.concatenate, zip(*((p.buyers, p.days, p.amounts) for p in parts), strict=True)
+    )
+    source = listed(part.source for part in parts)
+    return OrderLines(source, parts[0].headers, names, buyers, days, amounts, notes)

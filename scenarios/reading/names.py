@@ -1,0 +1,47 @@
+"""Cells as names: which are the same name, and which are none."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cresim.scenarios.reading.formulas import undefuse
+from cresim.scenarios.reading.table import NoValue, cell_text
+
+# What databases, pivot tables and spreadsheets write where there is no value. NA is a name.
+_NOTHING = re.compile(
+    r"NULL|NaN|NaT|<NA>|\\N|\((?i:blank|null|none|leer|vide)\)|#(?:N/A|NV|[A-Z/0]{3,}[!?])"
+    r"|=[A-Z.]+\([^\"]*\b[A-Z]{1,2}\$?\d.*\)"
+)
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_WITH_DECIMALS = re.compile(r"(0|[1-9]\d*)[.,](\d+)")
+
+
+def read_names(cells: Sequence[Any]) -> list[str]:
+    return [undefuse(cell_text(cell)) for cell in cells]
+
+
+def is_nothing(cell: Any) -> bool:
+    return isinstance(cell, NoValue) or _NOTHING.fullmatch(cell_text(cell)) is not None
+
+
+def distinct(cells: Sequence[Any]) -> tuple[list[Any], np.ndarray]:
+    """The different cells, and each row's position among them. Each is then parsed once."""
+    positions = {cell: index for index, cell in enumerate(dict.fromkeys(cells))}
+    return list(positions), np.fromiter(map(positions.__getitem__, cells), np.int64, len(cells))
+
+
+def as_seen(names: Sequence[str]) -> list[str]:
+    """Without what tells no two names apart: hard spaces, an accent's encoding, an id's `.0`."""
+    seen = [" ".join((name if name.isascii() else _composed(name)).split()) for name in names]
+    ids = {i: found for i, name in enumerate(seen) if (found := _WITH_DECIMALS.fullmatch(name))}
+    if all(found[2] in ("0", "00") for found in ids.values()):  # or they are codes, such as 1.10
+        for index, found in ids.items():
+            seen[index] = found[1]
+    return seen
+
+
+def _composed(name: str) -> str:
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", name))
