@@ -1,5 +1,6 @@
 """Where batches are played: in this process, on this machine's cores, or on a Dask cluster."""
 
+import asyncio
 import hashlib
 import logging
 import os
@@ -16,7 +17,7 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from importlib import resources
 from importlib.metadata import version
@@ -120,23 +121,49 @@ def on_cluster(
             tell(f"{news}Waiting for a worker. Start one with: dask worker {address}")
         return threads
 
+    async def fetch(task: Any) -> Played:
+        played: Played = await client.gather(task, asynchronous=True)
+        return played
+
     def submit(batch: Batch) -> Future[Played]:
-        return executor.submit(pickle.loads, pickle.dumps(_Errand(batch)))
+        # Not client.get_executor(): if a fetch fails, it prints a traceback and never finishes.
+        task = client.submit(pickle.loads, pickle.dumps(_Errand(batch)), pure=False)
+        return asyncio.run_coroutine_threadsafe(fetch(task), client.loop.asyncio_loop)
 
     with _connected(address) as client:
         try:
             _refuse_other_code(client)
-            executor = client.get_executor(pure=False)
             yield from _keep_busy(submit, batches, {}, count_threads)
-        except InputError:
-            raise
         except Exception as error:  # Dask has many kinds for a lost scheduler, even the plain one
-            if client.status != "running" or isinstance(error, OSError | CancelledError):
-                raise WorkersLost(
-                    f"The scheduler at {address} was lost. Start it again with: dask scheduler"
-                ) from None
+            raise _explained(error, client, address) from None
+
+
+def _explained(error: Exception, client: Any, address: str) -> Exception:
+    """A scheduler that is going makes batches and workers fail too, so it is suspected first."""
+    lost = WorkersLost(f"The scheduler at {address} was lost. Start it again with: dask scheduler")
+    if client.status != "running" or isinstance(error, OSError | CancelledError):
+        return lost
+    if not isinstance(error, InputError):
+        try:
             _refuse_other_code(client)  # a worker that joined later may be the cause
-            raise WorkersLost(f"The cluster gave out: {error!r}.") from None
+        except InputError as refusal:
+            error = refusal
+        except Exception:
+            return lost
+    if not _scheduler_runs(client):
+        return lost
+    if isinstance(error, InputError):
+        return error
+    return WorkersLost(f"The cluster gave out: {error!r}.")
+
+
+def _scheduler_runs(client: Any) -> bool:
+    """One that is closing dismisses its workers first, and still answers its clients."""
+    bulk = ["tasks", "task_groups", "workers", "clients", "transition_log", "events", "extensions"]
+    try:
+        return bool(client.sync(client.scheduler.dump_state, exclude=bulk)["status"] == "running")
+    except Exception:
+        return False
 
 
 @contextmanager
@@ -147,20 +174,29 @@ def _connected(address: str) -> Iterator[Any]:
         raise InputError(
             '--scheduler needs Dask. In the cresim folder, run: pip install ".[cluster]"'
         ) from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
-        ) from None
-    log = logging.getLogger("distributed.client")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)  # it prints a traceback for each broken connection
-    try:
-        with client:
+    with _dask_silenced():
+        try:
+            client = Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at {address} ({error}). Start one with: dask scheduler"
+            ) from None
+        try:
             yield client
-    finally:
-        log.setLevel(level)
+        finally:
+            with suppress(Exception):  # a failed goodbye must not replace the result or the error
+                client.close()
+
+
+@contextmanager
+def _dask_silenced() -> Iterator[None]:
+    """Dask and its event loop log a traceback for each message that meets a broken connection."""
+    with ExitStack() as restore:
+        for name in ("distributed.client", "tornado.application", "asyncio"):
+            log = logging.getLogger(name)
+            restore.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL + 1)
+        yield
 
 
 @cache
@@ -198,15 +234,13 @@ class _Errand:
         self.batch = batch
 
     def __reduce__(self) -> tuple[Any, ...]:
-        import cloudpickle
-
-        return _play_if_same, (_release(), cloudpickle.dumps(self.batch))
+        return _play_if_same, (_release(), self.batch)
 
 
-def _play_if_same(release: str, batch: bytes) -> Played:
+def _play_if_same(release: str, batch: Batch | InputError) -> Played:
     if release != _release():
         raise RuntimeError(f"a worker has cresim {_release()}, not {release}")
-    return play_batch(pickle.loads(batch))
+    return play_batch(batch)
 
 
 def _keep_busy(

@@ -198,10 +198,10 @@ def first_on_path(folder):
 class Cluster:
     LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
-    def __init__(self, start, folder):
+    def __init__(self, start, folder, *flags):
         self.start, self.folder, self.out = start, folder, folder / "out"
         card = folder / "scheduler.json"
-        self.scheduler = self.dask("scheduler", "--port", "0", "--scheduler-file", card)
+        self.scheduler = self.dask("scheduler", "--port", "0", "--scheduler-file", card, *flags)
         until(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
         self.address = json.loads(card.read_text())["address"]
 
@@ -228,8 +228,12 @@ class Cluster:
 
 
 @pytest.fixture
-def cluster(start, tmp_path):
+def needs_dask():
     pytest.importorskip("distributed", reason='Dask is not installed: pip install ".[cluster]"')
+
+
+@pytest.fixture
+def cluster(needs_dask, start, tmp_path):
     return Cluster(start, tmp_path)
 
 
@@ -285,6 +289,43 @@ def test_a_lost_scheduler_gives_a_message(study, cluster, stop):
     sweep = cluster.sweep(study)
     until(lambda: finished_batches(cluster.out))
     getattr(cluster.scheduler, stop)()
+    assert_scheduler_lost(sweep, cluster)
+
+
+# Each loses the scheduler while it answers one kind of request.
+LOSS = """
+import asyncio, os, signal
+
+def dask_setup(scheduler):
+    async def killed(**request):
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    async def closing(**request):
+        # Held at the start of its closing, where requests fail but clients stay connected.
+        scheduler.closing_task = asyncio.create_task(scheduler.close())
+        await asyncio.sleep(0)
+        raise RuntimeError("ConnectionPool is closed")
+
+    scheduler.handlers["{request}"] = {how}
+
+async def dask_teardown(scheduler):
+    await asyncio.Event().wait()
+"""
+
+
+@pytest.mark.parametrize("how", ["killed", "closing"])
+@pytest.mark.parametrize("asked", ["broadcast", "ncores", "gather"])
+def test_a_scheduler_lost_in_the_middle_of_a_request_gives_the_message(
+    needs_dask, study, start, tmp_path, asked, how
+):
+    (tmp_path / "loss.py").write_text(LOSS.format(request=asked, how=how))
+    cluster = Cluster(start, tmp_path, "--preload", tmp_path / "loss.py")
+    if asked == "gather":
+        cluster.add_worker()
+    assert_scheduler_lost(cluster.sweep(study), cluster)
+
+
+def assert_scheduler_lost(sweep, cluster):
     assert (sweep.wait(90), "Traceback" in cluster.said()) == (1, False), cluster.said()
     assert f"The scheduler at {cluster.address} was lost" in cluster.said()
     assert "same command resumes" in cluster.said()
