@@ -192,7 +192,7 @@ def _connected(address: str) -> Iterator[Any]:
 def _dask_silenced() -> Iterator[None]:
     """Dask and its event loop log a traceback for each message that meets a broken connection."""
     with ExitStack() as restore:
-        for name in ("distributed.client", "tornado.application", "asyncio"):
+        for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
             log = logging.getLogger(name)
             restore.callback(log.setLevel, log.level)
             log.setLevel(logging.CRITICAL + 1)
