@@ -17,7 +17,7 @@ from cresim.scenarios.reading.table import Reading, Table, cell_text
 _ORDER_NUMBER = re.compile(r"(?:#|(?i:so?|inv|ord|order|po)\W?)[\d/-]{2,}")
 
 
-class _Found(Exception):
+class _Found(InputError):
     """Stops the reading at the header."""
 
 
