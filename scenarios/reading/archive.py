@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 from zipfile import ZipFile
 
 from cresim.scenarios.reading.grid import ROWS_SEARCHED_FOR_HEADER
@@ -15,7 +16,19 @@ _SHORTEST_ROW = len(b"<row><c><v>1</v></c></row>")
 _NUMBER_IN_ROW = re.compile(rb'<c(?: [rs]="\w++"| t="n")*+><v>[-\d].*?</row>', re.DOTALL)
 _SHARED_STRING = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d+)""")
 # A formula written by a program and never calculated; read for its value it looks empty.
-_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_UNCALCULATED = re.compile(rb"<(?:/f|f [^>]*/)>(?:<v ?/>|<v></v>)?</c>")
+_MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_HIDDEN = re.compile(rb"""hidden=["'](?:1|true)""")
+_ROW = re.compile(rb"""<(?:\w+:)?row(?=[\s>/])(?:[^>]*?\sr=["'](\d+))?[^>]*>""")
+
+
+class Merge(NamedTuple):
+    """Rows count from 1, as in a sheet, and columns from 0, as in a list."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
 
 
 def _sheets(archive: ZipFile) -> list[str]:
@@ -38,6 +51,27 @@ def _blocks(archive: ZipFile, name: str, end: bytes = _ROW_END) -> Iterator[byte
 def has_uncalculated(archive: ZipFile) -> bool:
     blocks = (block for name in _sheets(archive) for block in _blocks(archive, name))
     return any(map(_UNCALCULATED.search, blocks))
+
+
+def merged_ranges(archive: ZipFile, name: str) -> list[Merge]:
+    from openpyxl.utils import range_boundaries
+
+    ranges = (found.decode() for block in _blocks(archive, name) for found in _MERGE.findall(block))
+    return [
+        Merge(top, bottom, left - 1, right - 1)
+        for left, top, right, bottom in map(range_boundaries, ranges)
+    ]
+
+
+def hidden_rows(archive: ZipFile, name: str) -> set[int]:
+    hidden, number = set(), 0
+    if any(map(_HIDDEN.search, _blocks(archive, name))):
+        for block in _blocks(archive, name):
+            for row in _ROW.finditer(block):
+                number = int(row[1] or number + 1)
+                if _HIDDEN.search(row[0]):
+                    hidden.add(number)
+    return hidden
 
 
 def overlong_sheets(archive: ZipFile, most_rows: int) -> dict[str, int]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -11,9 +11,17 @@ from typing import Any
 import numpy as np
 
 from cresim.scenarios.errors import listed, quoted
+from cresim.scenarios.reading.cell_formats import Money
+from cresim.scenarios.reading.currencies import mixed_currencies
 from cresim.scenarios.reading.headers import is_percent
-from cresim.scenarios.reading.numerals import Number, decimal_mark, parse_number, to_float
-from cresim.scenarios.reading.table import Table
+from cresim.scenarios.reading.numerals import (
+    Number,
+    decimal_mark,
+    parse_number,
+    split_side,
+    to_float,
+)
+from cresim.scenarios.reading.table import NoValue, Table
 
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
 
@@ -23,12 +31,21 @@ class NumberColumn:
     values: np.ndarray  # NaN where a cell is empty or at fault
     units: dict[int, str]
     faults: dict[int, str]
+    credits: list[int] = field(default_factory=list)  # the cells marked Cr
+    has_debits: bool = False
+    shown_currencies: set[str] = field(default_factory=set)  # by cell formats
 
 
 def read_numbers(table: Table, names: Sequence[str], given: str | None) -> dict[str, NumberColumn]:
     """A column's decimal mark is the one it proves, or failing that the one its neighbours do."""
     texts = {
-        name: "\n".join([cell for cell in table.columns[name] if isinstance(cell, str)])
+        name: "\n".join(
+            [
+                cell
+                for cell in table.columns[name]
+                if isinstance(cell, str) and not isinstance(cell, NoValue)
+            ]
+        )
         for name in names
     }
     marks = {name: given or decimal_mark(text) for name, text in texts.items()}
@@ -45,8 +62,9 @@ def read_numbers(table: Table, names: Sequence[str], given: str | None) -> dict[
             )
         if is_percent(table.headers[name]):
             _apply_percent_header(table, name, column)
-        currencies = sorted({unit.upper() for unit in set(column.units.values())} - {"%"})
-        if len(currencies) > 1:
+        if column.credits:
+            _apply_credits(table, name, column)
+        if currencies := mixed_currencies({*column.units.values(), *column.shown_currencies}):
             table.problems.add(
                 f"{table.source}, column {quoted(table.headers[name])}: it mixes "
                 f"{listed(currencies)}. Convert the amounts to one currency."
@@ -71,7 +89,16 @@ def _read(cells: Sequence[Any], text: str, mark: str | None) -> NumberColumn:
     column = NumberColumn(np.full(len(cells), np.nan), {}, {})
     for index, cell in enumerate(cells):
         try:
+            side = ""
+            if isinstance(cell, Money):
+                column.shown_currencies.add(cell.currency)
+                side = cell.side
+            elif isinstance(cell, str) and not isinstance(cell, NoValue):
+                cell, side = split_side(cell.strip())
             if (number := _number(cell, mark)) is not None:
+                if side == "cr":
+                    column.credits.append(index)
+                column.has_debits |= side == "dr"
                 column.values[index] = number.value
                 if number.unit:
                     column.units[index] = number.unit
@@ -90,10 +117,31 @@ def _number(cell: Any, mark: str | None) -> Number | None:
                 f"the formula {quoted(text)} has no stored value. "
                 "Open the file in a spreadsheet and save it again."
             )
+        if isinstance(cell, NoValue):
+            raise ValueError(
+                f"the cell shows the error {quoted(text)}. Correct it, or write a number."
+            )
         return parse_number(text, mark) if text else None
     if isinstance(cell, bool) or not isinstance(cell, Real | Decimal) or cell != cell:
         raise ValueError(f"{quoted(cell)} is not a number. Write one, such as 1250.5.")
     return Number(to_float(cell), "")
+
+
+def _apply_credits(table: Table, name: str, column: NumberColumn) -> None:
+    """Cr is negative, except in a sales register, which has nothing else."""
+    place = f"{table.source}, column {quoted(table.headers[name])}"
+    if not np.nan_to_num(np.delete(column.values, column.credits)).any():
+        table.notes.append(
+            f"{place}: every amount is marked Cr, so all are read as positive. "
+            "If Cr means crore, write the amounts in full."
+        )
+        return
+    column.values[column.credits] *= -1
+    if not column.has_debits:
+        table.notes.append(
+            f"{place}: amounts marked Cr are read as negative, and the others as written. "
+            "If they are sales, remove the Cr."
+        )
 
 
 def _apply_percent_header(table: Table, name: str, column: NumberColumn) -> None:

@@ -22,6 +22,7 @@ _LOOKALIKES = str.maketrans(
 )
 _DASH_FOR_ZERO = re.compile(rf"(?<=[0-9][.,])--?|^(?:{CURRENCY}\s*-|-\s*{CURRENCY})$")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SIDE = re.compile(r"([dc]r)\.?\s*(.+)|(.*?[^\sa-z]|.+\s)([dc]r)\.?", re.IGNORECASE)
 OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -93,6 +94,16 @@ def parse_number(text: str, mark: str | None) -> Number:
     # Shifting the exponent makes 7% the very float that 0.07 is.
     value = to_float(f"{plain}e{int(found['exponent'] or 0) - 2 * (unit == '%')}")
     return Number(-value if signs in ("-", "()") else value, unit)
+
+
+def split_side(text: str) -> tuple[str, str]:
+    """A ledger's amount without its Dr or Cr, and that word in lower case if it has one."""
+    found = _SIDE.fullmatch(text) if "r" in text or "R" in text else None
+    if not found or not re.search(r"\d", text):
+        return text, ""
+    if re.search(r"[-−–(]", text):
+        raise ValueError(f"{quoted(text)} has both a sign and Dr or Cr. Keep one of them.")
+    return (found[2] or found[3]).strip(), (found[1] or found[4]).lower()
 
 
 def to_float(number: Any) -> float:
