@@ -4,7 +4,7 @@ BUYERS = 2_500_000
 ORDER_LINES = 12_000_000
 LINES = 50_000_000  # of a text file, empty ones included
 COLUMNS = 2_000
-FILE_BYTES = 2_000_000_000
+FILE_BYTES = 2_000_000_000  # of a table, packed or unpacked
 TOML_BYTES = 50_000_000
 UNPACKED_WORKBOOK_BYTES = 1_000_000_000
 

@@ -1,14 +1,15 @@
-"""Reads CSV, TSV and their relatives."""
+"""Reads text tables: CSV and its relatives, and printed lists."""
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import chain, islice
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, suppress
+from itertools import islice, tee
 from pathlib import Path
 
 from cresim.scenarios import limits
-from cresim.scenarios.errors import InputError
+from cresim.scenarios.errors import InputError, listed
+from cresim.scenarios.reading import lists
 from cresim.scenarios.reading.counting import count_lines, count_rows
 from cresim.scenarios.reading.encoding import find_encoding, undecodable
 from cresim.scenarios.reading.grid import (
@@ -19,33 +20,73 @@ from cresim.scenarios.reading.grid import (
     find_header,
     layout,
 )
+from cresim.scenarios.reading.quotes import Quotes
 from cresim.scenarios.reading.table import Table, cell_text
 
 SEPARATORS = ",;\t|"
+RULED, ALIGNED = "ruled", "aligned"  # the forms of a table that has no separator
 LONGEST_LINE = 1_000_000
 
 
 def read_delimited(path: Path, given_encoding: str | None, wanted: Wanted) -> Table:
     encoding, notes = find_encoding(path, given_encoding)
     try:
-        with path.open(encoding=encoding, newline="") as file:
-            lines = _checked(path, iter(lambda: file.readline(LONGEST_LINE), ""))
-            start = list(islice(lines, ROWS_SEARCHED_FOR_HEADER))
-            separator, header_line = _find_layout(path, start, wanted)
-            rows = _rows(path, chain(start[header_line - 1 :], lines), separator, header_line)
-            _, header = next(rows)
-            _check_size(path, encoding, separator, (header_line, header), wanted)
-            table = collect(str(path), header, rows, wanted, separator)
+        start = list(islice(_lines(path, encoding), ROWS_SEARCHED_FOR_HEADER))
+        form, header_line = _find_layout(path, start, wanted)
+        with closing(_lines(path, encoding)) as lines:
+            rest = islice(lines, header_line - 1, None)
+            if form in (RULED, ALIGNED):
+                table = _read_list(path, encoding, form, start[:header_line], rest, wanted)
+            else:
+                table = _read_separated(path, encoding, form, header_line, rest, wanted)
     except UnicodeError:
         raise undecodable(path, encoding) from None
     table.notes += notes
     return table
 
 
-def _check_size(path: Path, encoding: str, separator: str, header: Row, wanted: Wanted) -> None:
-    """Refuse a table past a limit before any of it is kept in memory."""
-    header_line, cells = header
-    layout(str(path), [cell_text(cell) for cell in cells], wanted)
+def _read_separated(
+    path: Path,
+    encoding: str,
+    separator: str,
+    header_line: int,
+    lines: Iterable[str],
+    wanted: Wanted,
+) -> Table:
+    quotes = Quotes(separator)
+    rows = _rows(path, lines, quotes, header_line)
+    _, header = next(rows)
+    quotes.width = len(header)
+    quotes.known = layout(str(path), [cell_text(cell) for cell in header], wanted)[0]
+    _check_size(path, encoding, separator, (header_line, header), wanted)
+    table = collect(str(path), header, rows, wanted, separator)
+    if quotes.stray_lines:
+        table.notes.append(
+            f"{path}, line {listed(quotes.stray_lines)}: a stray quote was read as text."
+        )
+    return table
+
+
+def _read_list(
+    path: Path, encoding: str, form: str, head: list[str], lines: Iterable[str], wanted: Wanted
+) -> Table:
+    _count_lines(path, encoding, wanted)
+    body = lists.body(enumerate(lines, len(head)), head)
+    outside: list[int] = []
+    if form == RULED:
+        header = lists.between_bars(head[-1])
+        rows = lists.ruled_rows(path, head[-1], body, outside)
+    else:
+        starts = lists.column_starts(_lines(path, encoding), len(head), wanted.vocabulary)
+        header = lists.aligned_cells(head[-1], starts)
+        rows = lists.aligned_rows(path, len(header), starts, body)
+    table = collect(str(path), header, rows, wanted, "|" if form == RULED else " ")
+    if outside:
+        table.notes.append(f"{path}, line {listed(outside)}: left out as text outside the table.")
+    return table
+
+
+def _count_lines(path: Path, encoding: str, wanted: Wanted) -> int:
     with path.open(encoding=encoding) as file:
         lines = count_lines(file)
     if lines > limits.LINES:
@@ -53,7 +94,13 @@ def _check_size(path: Path, encoding: str, separator: str, header: Row, wanted: 
             f"{path} has more than {limits.LINES:,} lines, which is the limit. Remove the empty "
             f"ones, and keep at most {wanted.most_rows:,} {wanted.row_name}."
         )
-    if lines - header_line > wanted.most_rows:
+    return lines
+
+
+def _check_size(path: Path, encoding: str, separator: str, header: Row, wanted: Wanted) -> None:
+    """Refuse a table past a limit before any of it is kept in memory."""
+    header_line, cells = header
+    if _count_lines(path, encoding, wanted) - header_line > wanted.most_rows:
         with path.open(encoding=encoding) as file:
             for _ in range(header_line - 1):
                 file.readline()
@@ -61,51 +108,100 @@ def _check_size(path: Path, encoding: str, separator: str, header: Row, wanted: 
                 raise wanted.too_long(path)
 
 
-def _checked(path: Path, lines: Iterable[str]) -> Iterator[str]:
-    for number, line in enumerate(lines, 1):
-        if len(line) == LONGEST_LINE or "\0" in line:
-            raise InputError(
-                f"{path}, line {number}: this is not a line of a table. "
-                "Save the table as CSV or XLSX."
-            )
-        # Ctrl-Z is DOS's end of file; a byte-order mark recurs where files were joined.
-        yield line.strip("\x1a\ufeff")
+def _lines(path: Path, encoding: str) -> Generator[str, None, None]:
+    with path.open(encoding=encoding, newline="") as file:
+        for number, line in enumerate(iter(lambda: file.readline(LONGEST_LINE), ""), 1):
+            if len(line) == LONGEST_LINE or "\0" in line:
+                raise InputError(
+                    f"{path}, line {number}: this is not a line of a table. "
+                    "Save the table as CSV or XLSX."
+                )
+            # Ctrl-Z is DOS's end of file; a byte-order mark recurs where files were joined.
+            yield line.strip("\x1a\ufeff")
 
 
 def _find_layout(path: Path, start: list[str], wanted: Wanted) -> tuple[str, int]:
-    """The separator, and the line of the header: those that reveal the most known columns."""
-    layouts = []
+    """The form or separator, and the line of the header: those that reveal most known columns."""
+    forms = {RULED: lists.ruled_headers(start)}
     for separator in SEPARATORS:
-        rows: list[Row] = []
+        forms[separator] = []
         with suppress(InputError):
-            for number, row in _rows(path, start, separator, 1, strict=False):
-                rows.append((number, row[: limits.COLUMNS]))
-        score, index = find_header(rows, wanted.vocabulary)
-        if score:
-            line, header = rows[index]
-            layouts.append(((score, len(header)), separator, line))
-    if not layouts:
+            for number, row in _rows(path, start, Quotes(separator), 1, strict=False):
+                forms[separator].append((number, row[: limits.COLUMNS]))
+
+    def merit(form: str) -> tuple[int, int, int]:
+        score, index = find_header(forms[form], wanted.vocabulary)
+        line, header = forms[form][index] if score else (0, ())
+        return score, len(header), line
+
+    merits = {form: merit(form) for form in forms}
+    best = max(merits, key=lambda form: merits[form][:2])
+    if merits[best][0] < 2:  # no separator reveals much
+        forms[ALIGNED] = lists.aligned_headers(start, wanted.vocabulary)
+        merits[ALIGNED] = merit(ALIGNED)
+        score, _, line = merits[ALIGNED]
+        # One known word in a line with numbers or separators is more likely a name.
+        if score > max(
+            merits[best][0], bool(score and re.search(rf"[\d{SEPARATORS}]", start[line - 1]))
+        ):
+            best = ALIGNED
+    if not merits[best][0]:
         commonest = max(SEPARATORS, key="".join(start).count)
-        raise wanted.no_header(path, _rows(path, start, commonest, 1, strict=False))
-    return max(layouts, key=lambda found: found[0])[1:]
+        likely = [forms[RULED], forms[commonest], forms[ALIGNED]]
+        raise wanted.no_header(path, max(likely, key=_most_words))
+    return best, merits[best][2]
+
+
+def _most_words(rows: list[Row]) -> int:
+    """The width of the widest row that has no number, and so could be a header."""
+    words = (row for _, row in rows if not any(cell[:1].isdigit() for cell in row))
+    return max(map(len, words), default=int(bool(rows)))
 
 
 def _rows(
-    path: Path, lines: Iterable[str], separator: str, first_line: int, strict: bool = True
+    path: Path, lines: Iterable[str], quotes: Quotes, number: int, strict: bool = True
 ) -> Iterator[Row]:
-    padded = re.compile(
-        rf'(?<=[^"{separator}\s]") +(?=[{separator}\r\n]|$)'
-    )  # after a closing quote
-    lines = (padded.sub("", line) if '" ' in line else line for line in lines)
-    # Without strict, an unclosed quote would swallow the rows after it in silence.
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-    number = first_line
-    try:
-        for row in reader:
-            yield number, row
-            number = first_line + reader.line_num
-    except csv.Error:
-        raise InputError(
-            f"{path}, line {number}: a quoted value does not end where its field does. "
-            'Close the quote just before the separator, and write a quote inside it as "".'
-        ) from None
+    separator = quotes.separator
+    padded = re.compile(rf'(?<=[^"{separator}\s]") +(?=[{separator}\r\n]|$)')  # after a quote
+    behind: Iterator[str] = (padded.sub("", line) if '" ' in line else line for line in lines)
+    while True:  # again from the line after each stray quote
+        ahead, behind = tee(behind)
+        # Without strict, an unclosed quote would swallow the rows after it in silence.
+        reader = csv.reader(ahead, delimiter=separator, skipinitialspace=True, strict=strict)
+        first, closed = number, True
+        try:
+            for row in reader:
+                line, end = next(behind), first + reader.line_num
+                if end > number + 1:
+                    rest, behind = tee(behind)
+                    span = [line, *islice(behind, end - number - 1)]
+                    if quotes.known and not quotes.is_one_row(span, row):
+                        behind = rest
+                        break
+                    del rest  # or it would keep every later line in memory
+                yield number, row
+                number = end
+            else:
+                return
+        except csv.Error:
+            line, closed = next(behind), False
+            rest, behind = tee(behind)
+            span = [line, *islice(rest, first + reader.line_num - number - 1)]
+        if not quotes.is_stray(span, closed):
+            raise _bad_quote(path, number, number + len(span) - 1 if closed else None)
+        quotes.stray_lines.append(number)
+        yield number, quotes.cells(line)
+        number += 1
+
+
+def _bad_quote(path: Path, line: int, closing_line: int | None) -> InputError:
+    if closing_line:
+        return InputError(
+            f"{path}, line {line}: a quote opens here and closes in line {closing_line}, but these "
+            "lines also look like rows of their own. If they are, delete the quote; if they are "
+            "one row, take the line breaks out of its value."
+        )
+    return InputError(
+        f"{path}, line {line}: a quoted value does not end where its field does. "
+        'Close the quote just before the separator, and write a quote inside it as "".'
+    )

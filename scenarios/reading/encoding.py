@@ -41,7 +41,8 @@ def find_encoding(path: Path, given: str | None) -> tuple[str, list[str]]:
             return encoding, []
     if given:
         return given, []
-    if start.count(0) > len(start) / 5:
+    text = start.replace(bytes(4), b"")  # a run of NULs is damage, and no sign of UTF-16
+    if text.count(0) > len(text) / 5:
         return ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"), []
     try:
         for _ in codecs.iterdecode(blocks(path), "utf-8"):

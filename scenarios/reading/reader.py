@@ -1,6 +1,7 @@
 """The one way in for tables: a file of any supported kind, or a DataFrame."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -9,35 +10,42 @@ from cresim.scenarios.errors import InputError
 from cresim.scenarios.reading.delimited import read_delimited
 from cresim.scenarios.reading.grid import Wanted, layout
 from cresim.scenarios.reading.inputs import check_input
+from cresim.scenarios.reading.parquet import is_parquet, parquet_frame
 from cresim.scenarios.reading.table import FROM_FRAME, Reading, Table, cell_text
+from cresim.scenarios.reading.unpacking import ZIP, starts_with, unpack
 from cresim.scenarios.reading.workbook import read_workbook
 
 
 def read_table(source: Any, reading: Reading, wanted: Wanted) -> Table:
     if not isinstance(source, Path):
-        return _read_frame(source, wanted)
+        return _read_frame(source, FROM_FRAME, wanted)
     check_input(source, limits.FILE_BYTES)
-    with source.open("rb") as file:
-        signature = file.read(4)  # the content decides, since exports are often misnamed
-    if signature == b"PK\x03\x04":
+    with ExitStack() as stack:
+        return _read_file(unpack(source, stack), reading, wanted)
+
+
+def _read_file(source: Path, reading: Reading, wanted: Wanted) -> Table:
+    """The content decides the kind, since exports are often misnamed."""
+    if starts_with(source, ZIP):
         return read_workbook(source, reading.sheet, wanted)
-    if signature == b"\xd0\xcf\x11\xe0":
+    if starts_with(source, b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{source} is an old (.xls) or password-protected workbook. Save it as XLSX or CSV."
         )
     if reading.sheet is not None:
         raise InputError(f"{source} is not a workbook, so it has no sheets. Leave out --sheet.")
+    if is_parquet(source):
+        return _read_frame(parquet_frame(source, wanted), str(source), wanted)
     return read_delimited(source, reading.encoding, wanted)
 
 
-def _read_frame(frame: Any, wanted: Wanted) -> Table:
+def _read_frame(frame: Any, source: str, wanted: Wanted) -> Table:
     import pandas as pd
 
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
             f"A {type(frame).__name__} cannot be read. Give a file path or a pandas DataFrame."
         )
-    source = FROM_FRAME
     if len(frame) > wanted.most_rows:
         raise wanted.too_long(source)
     frame = frame.dropna(how="all")

@@ -1,5 +1,6 @@
 import contextlib
 import csv
+import gzip
 import io
 import zipfile
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
+import table_forms as forms
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -128,20 +130,32 @@ def test_a_table_reads_back_equal_in_any_form(read, rows, data):
             ["Buyer", "D", "K", "h"],
         ),
     ]
+    header_at = len(lines) - 1
     for name, demand, cost, rate in rows:
         lines.append(
             [name, amount(demand), amount(cost), f"{rate}%" if percent else f"0{mark}{rate:02}"]
         )
         lines += pick([], [[]], [[""] * 4])
     lines += pick([], [["Total", amount(sum(row[1] for row in rows)), "", ""]])
-    encoding = pick("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "xlsx")
-    if encoding == "xlsx":
+    form = pick("separated", "separated", "stray quote", "xlsx", "parquet", *forms.PRINTED)
+    titles, table = lines[:header_at], lines[header_at:]
+    if form == "xlsx":
         content = workbook(Buyers=lines)
+    elif form == "parquet":
+        content = forms.parquet(table)
     else:
-        text, style = io.StringIO(), {"quoting": pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)}
-        style |= {"delimiter": pick(*",;\t|"), "lineterminator": pick("\n", "\r\n", "\r")}
-        csv.writer(text, **style).writerows(lines)
-        content = text.getvalue().encode(encoding)
+        end = pick("\n", "\r\n", "\r")
+        if form in forms.PRINTED:
+            text = forms.printed(form, titles, table, pick("<<<<", "<>>>", ">>>>"), end)
+        elif form == "stray quote":
+            text = forms.with_stray_quote(lines, header_at, pick(*",;\t|"), pick('12"', "12"), end)
+        else:
+            file, quoting = io.StringIO(), pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+            writer = csv.writer(file, delimiter=pick(*",;\t|"), lineterminator=end, quoting=quoting)
+            writer.writerows(lines)
+            text = file.getvalue()
+        content = text.encode(pick("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"))
+    content = pick(bytes, gzip.compress, forms.zipped)(content)
     assert rows_of(read(content)) == [(n, d / 100, k / 100, h / 100) for n, d, k, h in rows]
 
 
