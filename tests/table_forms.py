@@ -36,7 +36,7 @@ def printed(form, titles, table, sides, end):
 
 def with_stray_quote(lines, header_at, separator, last_item, end):
     """The lines with one more column, whose first cell opens a quote."""
-    filled = [n for n, line in enumerate(lines) if n > header_at and any(line)]
+    filled = [n for n, line in enumerate(lines) if n > header_at and line and all(line)]
     items = {filled[-1]: last_item, filled[0]: '"Fine flour', header_at: "Item"}
     text = ""
     for number, line in enumerate(lines):

@@ -32,7 +32,7 @@ def is_order_export(source: Any, reading: Reading) -> bool:
         raise _Found("date" in found and money and not demand)
 
     try:
-        read_table(source, reading, Wanted(ours, limits.ORDER_LINES, "order lines", look))
+        read_table(source, reading, Wanted(ours, limits.BUYERS, "buyers", look))
     except _Found as found:
         return found.args[0]
     except InputError:

@@ -9,6 +9,7 @@ import numpy as np
 
 from cresim.scenarios.errors import InputError, listed
 from cresim.scenarios.history.doubts import lines_worth
+from cresim.scenarios.reading.currencies import mixed_currencies
 from cresim.scenarios.reading.names import as_seen, distinct
 
 
@@ -43,14 +44,9 @@ def joined(parts: list[OrderLines]) -> OrderLines:
         if not all(len(part.days) for part in both):
             continue
         files = listed(part.source for part in both)
-        signs = {len(currency) == 1 for part in both for currency in part.currencies}
-        if (
-            len(signs) == 1
-            and all(p.currencies for p in both)
-            and both[0].currencies != both[1].currencies
-        ):
-            mixed = listed(sorted(both[0].currencies | both[1].currencies))
-            raise InputError(f"{files} mix {mixed}. Convert the amounts to one currency.")
+        mixed = mixed_currencies(both[0].currencies | both[1].currencies)
+        if mixed and not any(mixed_currencies(part.currencies) for part in both):
+            raise InputError(f"{files} mix {listed(mixed)}. Convert the amounts to one currency.")
         first, last = max(part.days.min() for part in both), min(part.days.max() for part in both)
         overlap = [(part.days >= first) & (part.days <= last) for part in both]
         ours, theirs = (

@@ -133,7 +133,7 @@ def _amounts(
             ):
                 faults[row] = name, fault
         amounts *= column.values
-        currencies |= {unit.upper() for unit in set(units.values())}
+        currencies |= {*units.values(), *column.shown_currencies}
     if len(names) > 1:
         factors = " × ".join(quoted(table.headers[name]) for name in names)
         table.notes.append(f"{table.source}: the amount is quantity × price, {factors}.")

@@ -53,10 +53,11 @@ _FALLBACKS = {
         invoice no, invoice number, invoice id, billing document, sales document, document number,
         vch no, voucher no, voucher number, num"""
     ),
+    "currency": _each("order currency, document currency"),
     "order_total": [],  # only ever chosen by the user
     "discount": _each(
         """discount amount, lineitem discount, line discount, discount rate, discount percent, disc,
-        discounts, order lines/discount, rabatt"""
+        discounts, discount total, cart discount, order discount, order lines/discount, rabatt"""
     ),
     "status": _each(
         """order status, financial status, invoice status, payment status, state, cancelled,
