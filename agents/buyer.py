@@ -14,6 +14,7 @@ from cresim.agents.messages import (
     Counter,
     Enactment,
     Offer,
+    Rebate,
     Rejection,
     Withdrawal,
 )
@@ -21,8 +22,10 @@ from cresim.agents.party import Party
 from cresim.solver.formulas import (
     ROUNDING,
     economic_order,
+    longest_multiplier,
     nearest_multiplier,
     need,
+    orders_saved,
     stock_cost,
     within_reach,
 )
@@ -63,7 +66,7 @@ class Buyer(Party):
     # Slots of plain numbers keep a hundred thousand buyers small, and the garbage collector idle.
     __slots__ = (
         *("model", "unique_id", "pos"),  # Mesa's own
-        *("index", "demand", "order_cost", "holding_rate", "rules", "new_behaviour"),
+        *("index", "demand", "order_cost", "holding_rate", "longest", "rules", "new_behaviour"),
         *("holding", "cycle", "eoq_cost", "least_need"),
         *("multiplier", "discount", "side_payment", "cost"),
         *("terms", "follows", "cost_at_own", "talks"),
@@ -76,6 +79,7 @@ class Buyer(Party):
         demand: float,
         order_cost: float,
         holding_rate: float,
+        longest: float | None,
         rules: Rules,
         new_behaviour: Callable[[int], Behaviour],
     ) -> None:
@@ -84,6 +88,7 @@ class Buyer(Party):
         self.demand = demand
         self.order_cost = order_cost
         self.holding_rate = holding_rate
+        self.longest = longest  # the time between orders that it can bear
         self.rules = rules
         self.new_behaviour = new_behaviour
         self.holding, self.cycle, self.eoq_cost, self.least_need = economic_order(
@@ -100,14 +105,17 @@ class Buyer(Party):
         """Follow, at its own multiplier, if the discount meets its guarantee."""
         epoch, discount, earlier = terms.epoch, terms.discount, self.terms
         self.terms, self.talks = terms, None
-        if self.follows and earlier and earlier.epoch == epoch and earlier.discount <= discount:
+        same = earlier and earlier.epoch == epoch and earlier.discount <= discount
+        if self.follows and earlier and same and terms.invited:
             # The calendar that it already accepted, at no less a discount.
             self.cost_at_own -= self.demand * (discount - earlier.discount)
             return self.follows
         own = nearest_multiplier(self.cycle, epoch, self.rules.power_of_two, math)
+        if self.longest:
+            own = self._allowed(own)
         interval = own * epoch
-        needed = need(self.holding_rate, self.cycle, self.least_need, interval)
-        if needed > discount and needed > within_reach(discount):
+        needed = need(self.holding_rate, self.cycle, self.least_need, interval) if own else math.inf
+        if not terms.invited or (needed > discount and needed > within_reach(discount)):
             self.follows, self.cost_at_own = None, self.eoq_cost
             return Rejection(self.index)
         stock = stock_cost(self.order_cost, self.holding, interval)
@@ -115,11 +123,46 @@ class Buyer(Party):
         return self.follows
 
     def answer_offer(self, offer: Offer, round: int) -> Acceptance | Rejection:
+        if self.longest and self._allowed(offer.multiplier) < offer.multiplier:
+            return Rejection(self.index)  # the vendor has misjudged its cycle
         talks = self.talks = self.talks or self._open_talks(offer)
         if talks.accepts(offer, round):
             talks.agreed = True
             return Acceptance(self.index, offer.multiplier, offer.side_payment, offer.share)
         return Rejection(self.index)
+
+    def answer_rebate(self, rebate: Rebate) -> Acceptance | Rejection | None:
+        """It says nothing if its own multiplier is still its best."""
+        move = self._move_for(rebate)
+        return None if move is None else self.answer_offer(move, 1)
+
+    def would_take(self, rebate: Rebate, random: Random) -> bool:
+        if (move := self._move_for(rebate)) is None:
+            return False
+        talks = self._open_talks(move)
+        talks.view.random = random
+        return talks.accepts(move, 1)
+
+    def _move_for(self, rebate: Rebate) -> Offer | None:
+        """The offer that a rebate amounts to. Its pie is all that the move saves both sides."""
+        assert self.terms is not None
+        epoch, own = self.terms.epoch, self.multiplier
+        cycle = math.sqrt((self.order_cost + rebate.side_payment) / self.holding)
+        best = self._allowed(nearest_multiplier(cycle, epoch, self.rules.power_of_two, math))
+        if not own or best <= own:
+            return None
+        stays, moves = (stock_cost(self.order_cost, self.holding, n * epoch) for n in (own, best))
+        saved = orders_saved(own, best, epoch)
+        payment, pie = rebate.side_payment * saved, rebate.saving * saved - (moves - stays)
+        return Offer(self.index, best, payment, (payment - (moves - stays)) / pie, pie)
+
+    def _allowed(self, multiplier: int) -> int:
+        if not self.longest or self.terms is None:
+            return multiplier
+        power_of_two = self.rules.power_of_two
+        return min(
+            multiplier, longest_multiplier(self.longest, self.terms.epoch, power_of_two, math)
+        )
 
     def counter(self, round: int) -> Counter | None:
         """Its turn to propose. It never asks for so little that it would lose."""

@@ -20,6 +20,16 @@ class Announcement:
     epoch: float
     discount: float
     make_whole: float = 0.0
+    invited: bool = True  # if not, it is told only of that payment
+
+
+@dataclass(slots=True)
+class Rebate:
+    """A side payment for each order that the buyer saves, which saves the vendor `saving`."""
+
+    buyer: int
+    side_payment: float
+    saving: float
 
 
 @dataclass(slots=True)
@@ -74,4 +84,4 @@ class Withdrawal:
     epoch: float
 
 
-Message = Announcement | Offer | Counter | Acceptance | Rejection | Enactment | Withdrawal
+Message = Announcement | Rebate | Offer | Counter | Acceptance | Rejection | Enactment | Withdrawal

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import repeat
 from math import fsum
+from typing import Any
 
 import mesa
 import numpy as np
@@ -15,6 +16,7 @@ from cresim.agents.messages import (
     Counter,
     Enactment,
     Offer,
+    Rebate,
     Rejection,
     Withdrawal,
 )
@@ -51,7 +53,6 @@ class Vendor(Party):
         self.patience = patience
         self.seed = seed
         self.announced_epoch: float | None = None
-        self.followed = False
         self.options: list[Terms] = []  # best first
         self.tried = 0
         self.rule_shares = Shares(np.zeros(0))
@@ -68,17 +69,20 @@ class Vendor(Party):
         row = fallback_row(self.market)
         if row is None:
             return []
-        discounts = stackelberg_plans(self.market).discounts[row]
-        return self._announce(self.market.epochs[row], discounts, np.zeros(1), among)
+        plans = stackelberg_plans(self.market)
+        invited = plans.multipliers[row] > 0 if self.market.individual else True
+        return self._announce(self.market.epochs[row], plans.discounts[row], 0.0, invited, among)
 
-    def confirm_lead(self) -> Enactment | Withdrawal:
+    def confirm(self, answers: Iterable[Acceptance | Rejection]) -> Enactment | Withdrawal:
+        """Terms or rebates that it has posted take effect if anyone takes them."""
         assert self.announced_epoch is not None
-        return (Enactment if self.followed else Withdrawal)(EVERYONE, self.announced_epoch)
+        taken = any(type(answer) is Acceptance for answer in answers)
+        return (Enactment if taken else Withdrawal)(EVERYONE, self.announced_epoch)
 
     def has_terms_to_try(self) -> bool:
         self.options = priced_terms(self.market, self.rules.plan)
         untried = self.options[self.tried : self.tried + 1]
-        return any(terms.net_saving > 0 and len(terms.offered) for terms in untried)
+        return any(terms.net_saving > 0 for terms in untried)
 
     def open_terms(self, among: np.ndarray | None = None) -> list[Announcement]:
         """Announce the best terms not yet tried, and start bargaining afresh.
@@ -116,7 +120,14 @@ class Vendor(Party):
             for bare, share, patience in files
         }
         self.agreed = {}
-        return self._announce(terms.epoch, terms.discounts, terms.make_whole, among)
+        invited = terms.inside if terms.individual else True
+        return self._announce(terms.epoch, terms.discounts, terms.make_whole, invited, among)
+
+    def post_rebates(self, answers: Iterable[Acceptance | Rejection]) -> list[Rebate]:
+        """To each who followed, its power's part of what one of its orders costs the vendor."""
+        who = [answer.buyer for answer in answers if type(answer) is Acceptance]
+        saving = self.market.minor_setup[who]
+        return list(map(Rebate, who, (self.power[who] * saving).tolist(), saving.tolist()))
 
     def make_offers(self, round: int) -> list[Offer]:
         offers = []
@@ -126,10 +137,6 @@ class Vendor(Party):
             if share is not None:
                 offers.append(bare.at(share, Offer))
         return offers
-
-    def hear_followers(self, answers: Iterable[Acceptance | Rejection]) -> None:
-        """The answers to its announcement."""
-        self.followed = any(type(answer) is Acceptance for answer in answers)
 
     def hear_answers(self, answers: Iterable[Acceptance | Rejection]) -> None:
         """The answers to its offers."""
@@ -146,8 +153,12 @@ class Vendor(Party):
         return Acceptance(counter.buyer, counter.multiplier, counter.side_payment, counter.share)
 
     def close(self) -> Enactment | Withdrawal:
-        """Enact if someone agreed and, with the payments owed, it is no worse than the fallback."""
-        enacts = self.agreed and self.terms.pays(fsum(self.kept().values()))
+        """Enact if, with the payments owed, it is no worse than the fallback.
+
+        If nobody has agreed to move, the terms must be better by themselves.
+        """
+        terms = self.terms
+        enacts = terms.pays(fsum(self.kept().values())) if self.agreed else terms.fixed_cost < 0
         self.open = {}
         return (Enactment if enacts else Withdrawal)(EVERYONE, self.terms.epoch)
 
@@ -163,13 +174,14 @@ class Vendor(Party):
         del self.open[buyer]
 
     def _announce(
-        self, epoch: float, discounts: np.ndarray, make_whole: np.ndarray, among: np.ndarray | None
+        self, epoch: float, discounts: np.ndarray, make_whole: Any, invited: Any, among: Any
     ) -> list[Announcement]:
         """One message for everyone if it can be, since no buyer should see another's terms."""
         self.announced_epoch = epoch
-        if len(discounts) == 1 and not make_whole.any():
+        if len(discounts) == 1 and not np.any(make_whole):
             return [Announcement(EVERYONE, epoch, discounts.item(0))]
-        size = self.market.size
-        who = np.arange(size) if among is None else among
-        each = (np.broadcast_to(values, size)[who].tolist() for values in (discounts, make_whole))
-        return list(map(Announcement, who.tolist(), repeat(epoch), *each))
+        size, eligible = self.market.size, self.market.eligible
+        if among is None:
+            among = np.arange(size) if eligible is None else np.flatnonzero(eligible)
+        each = (np.broadcast_to(v, size)[among].tolist() for v in (discounts, make_whole, invited))
+        return list(map(Announcement, among.tolist(), repeat(epoch), *each))

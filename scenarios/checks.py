@@ -8,10 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from cresim.scenarios.epochs import exact_epoch_label, parse_epochs
+from cresim.scenarios.epochs import as_years, epochs_text, parse_epochs
 from cresim.scenarios.errors import Problems, quoted, suggestion
 from cresim.scenarios.reading.numerals import Number, as_percent, parse_lone_number, to_float
+from cresim.scenarios.reading.table import cell_text
 from cresim.scenarios.settings import ABOUT, AMOUNT, CHOICES, COLUMN_OF, RATE, Kind, flag
+
+_TRUTHS = {
+    **dict.fromkeys(("true", "yes", "y", "1", "1.0", "wahr", "ja", "vrai", "oui", "verdadero"), 1),
+    **dict.fromkeys(("false", "no", "n", "0", "0.0", "falsch", "nein", "faux", "non", "falso"), 0),
+}
 
 
 def check_settings(given: Mapping[str, Any], source: str | None = None) -> dict[str, Any]:
@@ -54,6 +60,14 @@ def check_value(name: str, value: Any) -> Any:
 
 
 def check_number(kind: Kind, value: Any) -> Any:
+    if kind.unit == "truth":
+        if (word := cell_text(value).lower()) not in _TRUTHS:
+            raise ValueError(f"{quoted(value)} is not allowed. Give {kind.remedy}.")
+        return _TRUTHS[word]
+    if kind.unit == "years" and isinstance(value, str) and not re.fullmatch(r"[\d.,]+", value):
+        if (years := as_years(value)) is None:
+            raise ValueError(f"{quoted(value)} is not allowed. Give {kind.remedy}.")
+        value = years
     if isinstance(value, str):
         value = int(value) if re.fullmatch(r"[0-9]{1,40}", value) else parse_lone_number(value)
     given, unit = value if isinstance(value, Number) else (value, "")
@@ -90,7 +104,7 @@ def purchases_outside(purchases: np.ndarray) -> Iterator[tuple[int, str]]:
 def flag_text(name: str, value: Any) -> str | None:
     """The text that reads back as exactly this checked value; None if there is no such text."""
     if isinstance(value, tuple):
-        return ",".join(map(exact_epoch_label, value))
+        return epochs_text(value)
     if isinstance(value, float):
         ambiguous = ABOUT[name].kind is RATE and value > 1
         return as_percent(value) if ambiguous else repr(value).removesuffix(".0")

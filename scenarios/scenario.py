@@ -84,8 +84,14 @@ class Scenario:
     def has_private_costs(self) -> bool:
         misreported = "misreport" in self.columns or self.settings.misreport != 1
         return self.settings.estimate_error > 0 or (
-            misreported and bool((self.values("misreport") != 1).any())
+            misreported
+            and self.settings.estimates == "reported"
+            and bool((self.values("misreport") != 1).any())
         )
+
+    @property
+    def plans_on_true_costs(self) -> bool:
+        return not (self.has_private_costs or self.settings.margin)
 
     @property
     def involves_chance(self) -> bool:

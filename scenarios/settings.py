@@ -22,7 +22,7 @@ class Kind:
     low: float
     high: float
     remedy: str
-    unit: Literal["money", "share", "plain"] = "plain"
+    unit: Literal["money", "share", "plain", "years", "truth"] = "plain"
     whole: bool = False
 
 
@@ -36,6 +36,10 @@ PART = Kind(0, 1 - _SMALL, "a number from 0 to below 1", "share")
 FACTOR = Kind(1e-6, 1e6, "a number above 0 (from 1e-06 to 1e+06)")
 WEIGHT = Kind(0, 1e6, "a number from 0 to 1e+06")
 SPREAD = Kind(0, 5, "a number from 0 to 5", "share")
+DAYS = Kind(1, 366, "a number of days from 1 to 366")
+LENGTH = Kind(1e-6, 1e6, "a length of time, such as 8w, 30d or 0.5 (years)", "years")
+TRUTH = Kind(0, 1, "true or false", "truth", whole=True)
+MARGIN = Kind(0, 100, "a number from 0 to 100, such as 0.1 or 10%", "share")
 ROUNDS = Kind(1, limits.DEADLINE, f"a whole number from 1 to {limits.DEADLINE:,}", whole=True)
 SEED = Kind(0, 2**128, "a whole number, 0 or more", whole=True)
 
@@ -62,7 +66,7 @@ class Settings(BaseModel):
     major_setup: float | None = _setting(None, SCENARIO, "Vendor's cost of one dispatch.", COST)
     min_saving: float = _setting(0.1, SCENARIO, "Share of its EOQ cost each buyer must save.", PART)
     epochs: tuple[float, ...] = _setting(
-        DEFAULT_EPOCHS, SCENARIO, "Calendars to choose from, in years: 1/52,monthly."
+        DEFAULT_EPOCHS, SCENARIO, "Calendars to choose from, in years: 1/52,3w,monthly or 1w:26w."
     )
     participation: Literal["all", "selective"] = _setting(
         "all", SCENARIO, "Whether the discount must satisfy every buyer."
@@ -73,12 +77,18 @@ class Settings(BaseModel):
     multipliers: Literal["integer", "power-of-two"] = _setting(
         "integer", SCENARIO, "How many epochs may lie between a buyer's orders."
     )
+    dispatch_days: float | None = _setting(
+        None, SCENARIO, "Days a year on which goods leave; a day's orders share a dispatch.", DAYS
+    )
+    margin: float = _setting(0.0, SCENARIO, "Plan for buyers' costs this much higher.", MARGIN)
 
     demand: float | None = _setting(None, BUYER, "Yearly purchases, in money.", AMOUNT)
     order_cost: float | None = _setting(None, BUYER, "Buyer's cost of one order.", AMOUNT)
     holding_rate: float | None = _setting(None, BUYER, "Yearly cost of money in stock.", RATE)
     minor_setup: float | None = _setting(None, BUYER, "Vendor's cost of one order.", COST)
     unit_price: float = _setting(1.0, BUYER, "Price, where demand is in units.", AMOUNT)
+    max_interval: float | None = _setting(None, BUYER, "Longest time between orders: 8w.", LENGTH)
+    eligible: int = _setting(1, BUYER, "Whether a buyer is offered anything.", TRUTH)
 
     behaviour: Any = _setting("rational", BEHAVIOUR, "How a buyer answers.", names=Behaviour)
     min_gain: float = _setting(0.0, BEHAVIOUR, "threshold: the least gain worth having.", COST)
@@ -91,10 +101,10 @@ class Settings(BaseModel):
     patience: float = _setting(0.9, BEHAVIOUR, "patient: value kept per round.", SHARE)
     misreport: float = _setting(1.0, BEHAVIOUR, "Factor on the order cost shown.", FACTOR)
 
-    protocol: Literal["cooperative", "stackelberg"] = _setting(
+    protocol: Literal["cooperative", "stackelberg", "rebate"] = _setting(
         "cooperative", NEGOTIATION, "The rules of play."
     )
-    plan: Literal["breakpoint", "joint"] = _setting(
+    plan: Literal["breakpoint", "joint", "efficient"] = _setting(
         "breakpoint", NEGOTIATION, "Where the vendor's proposals come from."
     )
     buyer_power: float = _setting(0.5, NEGOTIATION, "Buyers' share of the saving.", SHARE)
@@ -107,6 +117,9 @@ class Settings(BaseModel):
     deadline: int = _setting(20, NEGOTIATION, "The last round of bargaining.", ROUNDS)
     estimate_error: float = _setting(
         0.0, NEGOTIATION, "Log standard deviation of the vendor's cost estimates.", SPREAD
+    )
+    estimates: Literal["reported", "observed"] = _setting(
+        "reported", NEGOTIATION, "Whether the vendor has seen how often each buyer orders."
     )
     seed: int | None = _setting(None, NEGOTIATION, "Source of all randomness; 0 if not set.", SEED)
 
@@ -121,7 +134,7 @@ DEFAULTS = Settings()
 # The settings that a buyer table may hold, and the header of each.
 COLUMN_OF = {name: name for name, about in ABOUT.items() if about.group in (BUYER, BEHAVIOUR)}
 COLUMN_OF["buyer_power"] = "power"
-REQUIRED = tuple(name for name in COLUMN_OF if getattr(DEFAULTS, name) is None)
+REQUIRED = ("demand", "order_cost", "holding_rate", "minor_setup")
 COSTS_AND_CONTRACT = frozenset(n for n, about in ABOUT.items() if about.group in (SCENARIO, BUYER))
 
 

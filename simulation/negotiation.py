@@ -1,13 +1,21 @@
 """What every protocol is played on: it carries messages, and keeps the books."""
 
 from collections.abc import Callable, Sequence
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any
 
 import numpy as np
 
 from cresim.agents.buyer import Buyer
-from cresim.agents.messages import EVERYONE, Announcement, Enactment, Message, Withdrawal
+from cresim.agents.messages import (
+    EVERYONE,
+    Acceptance,
+    Announcement,
+    Enactment,
+    Message,
+    Rejection,
+    Withdrawal,
+)
 from cresim.agents.vendor import Vendor
 from cresim.scenarios import Scenario
 from cresim.simulation.ledger import Ledger, read_ledger
@@ -28,6 +36,8 @@ class Negotiation:
     def __init__(self, case: Scenario, seed: int, vendor: Vendor, buyers: list[Buyer]) -> None:
         self.case, self.seed, self.vendor, self.buyers = case, seed, vendor, buyers
         self.market = Market.of(case)
+        eligible = self.market.eligible
+        self.addressed = buyers if eligible is None else list(compress(buyers, eligible))
         self.transcript = Transcript(case.names)
         self.steps, self.phase, self.round, self.joined = 0, "start", 0, 0
         self.enacted = "independent"
@@ -54,18 +64,18 @@ class Negotiation:
             self.steps += 1
             self.next_step = self.next_step()
 
-    def announce(self, announcements: list[Announcement]) -> None:
-        """One for everyone, or one for each."""
+    def announce(self, announcements: list[Announcement]) -> list[Acceptance | Rejection]:
+        """One for everyone who is eligible, or one for each."""
         self.record("vendor", announcements)
         each = repeat(announcements[0]) if announcements[0].buyer == EVERYONE else announcements
-        answers = [b.answer_terms(terms) for b, terms in zip(self.buyers, each, strict=False)]
+        answers = [b.answer_terms(terms) for b, terms in zip(self.addressed, each, strict=False)]
         self.record("buyer", answers)
-        self.vendor.hear_followers(answers)
+        return answers
 
     def conclude(self, decision: Enactment | Withdrawal, outcome: str) -> bool:
         """Whether the terms take effect."""
         self.record("vendor", [decision])
-        for buyer in self.buyers:
+        for buyer in self.addressed:
             buyer.hear_decision(decision)
         if type(decision) is Enactment:
             self.enacted, self.epoch = outcome, decision.epoch
@@ -90,10 +100,10 @@ class Negotiation:
         market, vendor, ledger, fallback = self.market, self.vendor, self.ledger, self.fallback
         deal, nothing = self.enacted == "cooperative", np.zeros(market.size)
         windfall = ledger.windfalls_over(fallback) if deal else nothing
-        discount = None
+        terms, discount = vendor.terms if deal and vendor.tried else None, None
         if self.epoch is not None:
             discount = float(ledger.discounts.max())
-            if market.individual:
+            if market.individual or (terms and terms.individual):
                 discount = market.mean_discount(ledger.discounts, ledger.multipliers > 0)
         return Outcome(
             scenario=self.case,
@@ -114,7 +124,7 @@ class Negotiation:
                 "side_payment": ledger.payments,
                 "cost": ledger.costs,
                 "discount": ledger.discounts,
-                "make_whole": vendor.terms.make_whole if deal else nothing,
+                "make_whole": terms.make_whole if terms else nothing,
                 "gain": fallback.costs - windfall - ledger.costs,
                 "windfall": windfall,
                 "screen": vendor.market.screen,

@@ -127,8 +127,9 @@ class Outcome:
         """Without the dispatches of epochs in which nobody orders."""
         if self.epoch is None:
             return self.vendor_cost
-        major_setup = Market.of(self.scenario).major_setup
-        return self.epoch_use.corrected(self.vendor_cost, major_setup, self.epoch)
+        return Market.of(self.scenario).without_empty_epochs(
+            self.vendor_cost, self.epoch, self.columns["multiplier"], self.epoch_use.share
+        )
 
     def buyer_columns(self) -> dict[str, list[Any]]:
         """The buyer table as lists of plain values, with None where there is no value."""

@@ -32,10 +32,12 @@ def check_message_count(case: Scenario, belief: Market, seed: int) -> None:
         offered = np.zeros(case.size, dtype=bool)
         for terms in vendor.options:
             offered[terms.offered] |= terms.net_saving > 0
+        if not offered.any():
+            return
         size = min(MESSAGES_REHEARSED // (2 * settings.deadline), MOST_SAMPLED, offered.sum())
         sample = np.sort(stage.rng.choice(np.flatnonzero(offered), size, replace=False))
-        buyers: Any = dict(zip(sample.tolist(), seat_buyers(stage, case, sample), strict=True))
-        _Rehearsal(case, seed, vendor, buyers).play(sample, int(offered.sum()))
+        buyers = dict(zip(sample.tolist(), seat_buyers(stage, case, sample), strict=True))
+        _Rehearsal(case, seed, vendor, []).play(buyers, sample, int(offered.sum()))
     finally:
         getattr(mesa.Agent, "_ids", {}).pop(stage, None)
 
@@ -43,8 +45,8 @@ def check_message_count(case: Scenario, belief: Market, seed: int) -> None:
 class _Rehearsal(Cooperative):
     buyers: Any  # the sample's, by position
 
-    def play(self, sample: np.ndarray, population: int) -> None:
-        vendor, self.heard = self.vendor, Counter[int]()
+    def play(self, buyers: dict[int, Any], sample: np.ndarray, population: int) -> None:
+        vendor, self.buyers, self.heard = self.vendor, buyers, Counter[int]()
         if announcements := vendor.lead(sample):
             self.announce(announcements)
             for buyer in self.buyers.values():
@@ -68,10 +70,9 @@ class _Rehearsal(Cooperative):
             ):  # in doubt, the talks are taken to end here
                 return
 
-    def announce(self, announcements: list[Announcement]) -> None:
+    def announce(self, announcements: list[Announcement]) -> list[Any]:
         own = {terms.buyer: terms for terms in announcements}
-        for index, buyer in self.buyers.items():
-            buyer.answer_terms(own.get(index) or own[EVERYONE])
+        return [b.answer_terms(own.get(index) or own[EVERYONE]) for index, b in self.buyers.items()]
 
     def record(self, sender: str, messages: Sequence[Message]) -> None:
         self.heard.update(message.buyer for message in messages)

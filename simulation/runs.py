@@ -27,6 +27,7 @@ def negotiated(scenario: Scenario) -> Outcome:
     if not scenario.has_private_costs:
         return outcome
     truthful = scenario.without_column("misreport").replace(misreport=1, estimate_error=0)
+    truthful = truthful.replace(margin=0) if scenario.settings.margin else truthful
     known = play(truthful, outcome.seed).outcome
     return dataclasses.replace(
         outcome,

@@ -1,7 +1,7 @@
 """The convex lower bound on the vendor's cost (eq. 19), and the limit it sets on the discount.
 
 Without the floor in eq. 17, a buyer's order interval does not depend on the epoch. So one
-bound serves every epoch, apart from the dispatch cost As/T, which is left out here.
+bound serves every epoch, apart from the overhead, which is left out here.
 """
 
 from cresim.solver.formulas import ROUNDING
@@ -14,6 +14,10 @@ def convex_bound(market: Market, discount: float) -> tuple[float, float]:
     for block in market.blocks():
         stretch, cycle = market.stretch(discount, block), market.cycle[block]
         interval, minor_setup = stretch + cycle, market.minor_setup[block]
+        if market.longest is not None:  # a buyer at its limit no longer lowers the bound
+            capped = interval > market.longest[block]
+            value += float((minor_setup / market.longest[block]) @ capped)
+            minor_setup = minor_setup * ~capped
         value += float((minor_setup / interval).sum())
         # A buyer just at its least need makes the bound fall vertically.
         flatness = (interval + cycle) * stretch * market.holding_rate[block] + 1e-200

@@ -1,5 +1,7 @@
 """The vendor's cost against the discount on one epoch, and the sorted sweep of its breakpoints."""
 
+from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -19,24 +21,35 @@ class Sawtooth:
     """The cost rises with the discount, and jumps where a buyer enters or orders less often."""
 
     def __init__(self, market: Market, epoch: float, own: np.ndarray, entry: np.ndarray) -> None:
-        """`entry` is each buyer's need at its `own` multiplier."""
+        """`entry` is each buyer's need at its `own` multiplier. `market` is a core."""
         self.market = market
         self.epoch = epoch
-        self.own = own
+        self.own = np.maximum(own, 1) if market.restricted else own
         self.entry = entry
-        self.dispatch_cost = market.major_setup / epoch
+        self.dispatch_cost = float(market.overhead(epoch))  # at the least
         # Proposition 1. A selective vendor has only to satisfy someone.
         self.lowest: float = entry.item(entry.argmin() if market.selective else entry.argmax())
 
     @classmethod
     def of(cls, market: Market, epoch: float) -> "Sawtooth":
         own = market.own(epoch)
-        return cls(market, epoch, own, market.need(epoch, own))
+        return cls(market, epoch, own, market.entry(epoch, own))
 
     @classmethod
-    def by_epoch(cls, market: Market) -> list["Sawtooth"]:
+    def by_epoch(cls, market: Market) -> dict[float, "Sawtooth"]:
+        """For each epoch that can be offered."""
+        offered = [epoch not in market.dropped for epoch in market.epochs]
+        if not any(offered):
+            return {}
+        market = market.core
         rows = zip(market.epochs, market.own_by_epoch, market.need_by_epoch, strict=True)
-        return [cls(market, *row) for row in rows]
+        return {row[0]: cls(market, *row) for row in compress(rows, offered)}
+
+    @cached_property
+    def most(self) -> np.ndarray:
+        return formulas.longest_multiplier(
+            self.market.longest, self.epoch, self.market.power_of_two
+        )
 
     def at(self, discount: float, moves: bool = True) -> Point:
         """The best plan at a discount (Proposition 2); without `moves`, buyers keep their own."""
@@ -45,6 +58,8 @@ class Sawtooth:
         if moves:
             longest = market.longest_intervals(reach)
             fitting = formulas.multiplier_within(longest, self.epoch, market.power_of_two)
+            if market.longest is not None:
+                np.minimum(fitting, self.most, out=fitting)
             multipliers = np.maximum(fitting, self.own, out=fitting)
         if market.selective:
             multipliers = multipliers * (self.entry <= reach)
@@ -88,6 +103,10 @@ class Sawtooth:
             slopes = market.demand[start >= 0].sum() + (market.demand[who] * enters)[order].cumsum()
         discounts = discounts[order]
         costs = (discounts - low.discount) * slopes - drops[order].cumsum() + low.cost
+        if market.selective and market.dispatch_days:
+            outside = market.orders_of(start < 0)
+            still_outside = outside - (enters / market.cycle[who])[order].cumsum()
+            costs += market.overhead(epoch, still_outside) - market.overhead(epoch, outside)
         # Coinciding breakpoints are one, at which all their buyers move: keep the last.
         discounts = np.concatenate(([low.discount], discounts, [np.inf]))
         last = discounts[1:] > within_reach(discounts[:-1])
@@ -102,7 +121,9 @@ class Sawtooth:
         inside = market.cost_inside(self.epoch, discounts, np.maximum(high.multipliers, 1))
         either = np.where(high.multipliers > 0, inside, np.inf)
         each = np.where(low.multipliers > 0, inside, np.minimum(either, market.cost_outside))
-        return float(each.sum()) + self.dispatch_cost
+        return float(
+            each.sum() + market.overhead(self.epoch, market.orders_of(high.multipliers == 0))
+        )
 
     def unaffordable(self, cost: float) -> float:
         """The discount past which the discounts alone, with the dispatches, exceed a cost."""

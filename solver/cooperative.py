@@ -23,28 +23,31 @@ def cooperative_plans(market: Market) -> Plans:
     """The optimum for each epoch."""
     if market.individual:
         return individual_plans(market, market.joint(market.epoch_column))
-    points = [optimum(tooth) for tooth in Sawtooth.by_epoch(market)]
-    return _as_plans(market, dict(zip(market.epochs, points, strict=True)))
+    found = {epoch: optimum(tooth) for epoch, tooth in Sawtooth.by_epoch(market).items()}
+    nobody = Point(0.0, np.zeros(market.core.size), math.inf)
+    return _as_plans(market, {epoch: found.get(epoch, nobody) for epoch in market.epochs})
 
 
-def best_cooperative_plan(market: Market) -> Plan:
+def best_cooperative_plan(whole: Market) -> Plan:
     """The optimum over all epochs, skipping those that cannot hold it."""
-    if market.individual or market.selective:
-        return cooperative_plans(market).best
+    market, offered = whole.core, sorted(set(whole.epochs) - whole.dropped)
+    if market.individual or market.selective or not offered:
+        return cooperative_plans(whole).best
     found: dict[float, Point] = {}
     best, longest = math.inf, None
     lowest_bill = market.total_demand * float(market.least_need.max())
-    for epoch in sorted(market.epochs):
+    for epoch in offered:
         if found:
             if longest is None:
                 # No epoch can afford a higher discount, and so no longer order intervals.
-                budget = best - market.major_setup / max(market.epochs)
+                budget = best - market.overhead(offered[-1])
                 limit = upper_limit(market, budget, NEWTON_STEPS) or budget / market.total_demand
                 longest = market.longest_intervals(within_reach(limit))
                 shortest = float(longest.min()) * (1 + ROUNDING)
             if shortest < epoch:
                 break
-            most = np.maximum(multiplier_within(longest, epoch, market.power_of_two), 1)
+            most = market.allowed(epoch, multiplier_within(longest, epoch, market.power_of_two))
+            most = np.maximum(most, 1)
             if lowest_bill + market.vendor_cost(epoch, 0.0, most) > best:
                 continue
         point = found[epoch] = optimum(Sawtooth.of(market, epoch), best)
@@ -52,12 +55,12 @@ def best_cooperative_plan(market: Market) -> Plan:
             best, longest = point.cost * (1 + 2 * ROUNDING), None
     epochs = list(found)
     tied = [epochs[index] for index in tied_for_least([point.cost for point in found.values()])]
-    return _as_plans(market, {epoch: found[epoch] for epoch in tied}).best
+    return _as_plans(whole, {epoch: found[epoch] for epoch in tied}).best
 
 
 def _as_plans(market: Market, points: dict[float, Point]) -> Plans:
     discounts = np.array([[point.discount] for point in points.values()])
-    multipliers = np.array([point.multipliers for point in points.values()])
+    multipliers = market.core.among_all(np.array([point.multipliers for point in points.values()]))
     return Plans(market, np.array(list(points))[:, None], discounts, multipliers)
 
 

@@ -32,7 +32,7 @@ class CostCurve:
         return cheapest(self.discounts, self.vendor_costs)
 
     def multipliers_at(self, discount: float) -> np.ndarray:
-        return self._tooth.at(discount).multipliers.astype(np.int64)
+        return self._tooth.market.among_all(self._tooth.at(discount).multipliers).astype(np.int64)
 
     def convex_bound(self, discount: float) -> float:
         """Eq. 19. It is a lower bound where every buyer must be satisfied."""
@@ -46,6 +46,12 @@ def trace_curve(market: Market, epoch: float, most: int | None = None) -> CostCu
             "With individual discounts there is no one discount to trace the cost against. "
             "Give --discounts uniform."
         )
+    if epoch in market.dropped:
+        raise InputError(
+            f"Epoch {epoch_label(epoch)} cannot be offered: it is longer than max_interval "
+            "allows, or no buyer is eligible. Choose a shorter one."
+        )
+    market = market.core
     tooth = Sawtooth.of(market, epoch)
     best = optimum(tooth)
     paper_limit = _limit(tooth, market.independent_cost)

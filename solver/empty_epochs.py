@@ -14,10 +14,6 @@ class EpochUse(NamedTuple):
     share: float
     exact: bool
 
-    def corrected(self, vendor_cost: float, major_setup: float, epoch: float) -> float:
-        """The vendor's cost without the dispatches of empty epochs."""
-        return vendor_cost - major_setup / epoch * (1 - self.share) if self.share else vendor_cost
-
 
 def epoch_use(multipliers: np.ndarray) -> EpochUse:
     """The share of epochs with an order, if all buyers start together.

@@ -11,5 +11,6 @@ def first_best_plan(market: Market) -> Plan:
     """The least system cost, and the longer epoch on a tie. One firm pays itself no discount."""
     epochs = market.epoch_column
     plans = Plans(market, epochs, np.zeros_like(epochs), market.joint(epochs))
-    system = plans.vendor_costs + market.stock_cost(epochs, plans.multipliers).sum(1)
-    return plans.plan(max(tied_for_least(system.tolist()), key=epochs.item))
+    system = plans.vendor_costs + market.buyer_costs(epochs, 0.0, plans.multipliers).sum(1)
+    tied = [plans.rows[index] for index in tied_for_least(system[plans.rows].tolist())]
+    return plans.plan(max(tied, key=epochs.item))

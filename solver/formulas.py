@@ -78,3 +78,14 @@ def step_up(multiplier: Values, steps: Values, power_of_two: bool) -> Values:
 def orders_saved(own: Values, multiplier: Values, epoch: Values) -> Values:
     """How many fewer orders a year a move brings."""
     return (multiplier - own) / (own * multiplier * epoch)
+
+
+def longest_multiplier(longest: Values, epoch: Values, power_of_two: bool, xp: Any = np) -> Values:
+    """The largest multiplier that a limit on the time between orders allows; 0 if none."""
+    fitting = longest * ((1 + ROUNDING) / epoch)
+    return xp.floor(2.0 ** (xp.frexp(fitting)[1] - 1) if power_of_two else fitting)
+
+
+def dispatches(epochs: Values, orders: Values, dispatch_days: float) -> Values:
+    """A year's dispatches, if orders off the calendar fall at random on the dispatch days."""
+    return epochs - np.maximum(dispatch_days - epochs, 0) * np.expm1(-orders / dispatch_days)

@@ -13,6 +13,11 @@ from cresim.solver import formulas
 from cresim.solver.formulas import Values
 
 BLOCK = 16_000
+NO_LIMIT = 1e30  # years; unlike infinity, it can be rounded to a power of two
+_BY_BUYER = (
+    *("demand", "minor_setup", "order_cost", "holding_rate"),
+    *("holding", "cycle", "eoq_cost", "least_need", "longest"),
+)
 Solve = TypeVar("Solve", bound=Callable[..., Any])
 
 
@@ -26,8 +31,8 @@ class Market:
     def __init__(
         self,
         scenario: Scenario,
-        order_cost_factor: np.ndarray | None = None,
-        holding_rate_factor: np.ndarray | None = None,
+        order_cost_factor: Values = None,
+        holding_rate_factor: Values = None,
     ) -> None:
         """The factors turn the true costs into someone's estimates."""
         settings = scenario.settings
@@ -56,6 +61,18 @@ class Market:
             self.demand, self.order_cost, self.holding_rate, self.min_saving
         )
         self.total_demand = float(self.demand.sum())
+        self.dispatch_days = settings.dispatch_days
+        # None where no buyer is restricted, which keeps the usual case quick.
+        self.longest = self.eligible = None
+        if "max_interval" in scenario.columns or settings.max_interval:
+            limit = np.nan_to_num(scenario.values("max_interval"), nan=NO_LIMIT)
+            self.longest = np.maximum(limit, self.cycle)
+        if "eligible" in scenario.columns or not settings.eligible:
+            eligible = scenario.values("eligible") > 0
+            self.eligible = None if eligible.all() else eligible
+        # In `core`: the yearly orders of the buyers left out, and what they cost the vendor.
+        self.others_orders = self.others_cost = 0.0
+        self.part_of: np.ndarray | None = None
         self.memo: dict[Any, Any] = {}
         longest = ((self.order_cost.max() + self.minor_setup.max()) / self.holding.min()) ** 0.5
         if longest > limits.MULTIPLIER * min(self.epochs):  # a quick bound, which nearly all pass
@@ -67,6 +84,56 @@ class Market:
         if "market" not in scenario.memo:
             scenario.memo["market"] = cls(scenario)
         return scenario.memo["market"]
+
+    @classmethod
+    def with_margin(cls, scenario: Scenario) -> "Market":
+        """The market that a vendor who knows the costs plans for."""
+        if not (margin := scenario.settings.margin):
+            return cls.of(scenario)
+        if "margin" not in scenario.memo:
+            scenario.memo["margin"] = cls(scenario, 1 + margin, 1 + margin)
+        return scenario.memo["margin"]
+
+    @cached_property
+    def core(self) -> "Market":
+        """The eligible buyers, among whom breakpoints are sought. The others are a fixed cost."""
+        if self.eligible is None:
+            return self
+        core, others = object.__new__(Market), ~self.eligible
+        for name, value in vars(self).items():
+            if not hasattr(Market, name):  # which is true of what has been cached
+                sliced = name in _BY_BUYER and value is not None
+                setattr(core, name, value[self.eligible] if sliced else value)
+        core.size, core.total_demand = len(core.demand), float(core.demand.sum())
+        core.eligible, core.part_of, core.memo = None, self.eligible, {}
+        core.others_orders = float((1 / self.cycle[others]).sum())
+        core.others_cost = float(self.cost_outside[others].sum())
+        return core
+
+    def among_all(self, multipliers: np.ndarray) -> np.ndarray:
+        """The core's multipliers, with a 0 for each of the others."""
+        if self.part_of is None:
+            return multipliers
+        everyone = np.zeros((*multipliers.shape[:-1], len(self.part_of)))
+        everyone[..., self.part_of] = multipliers
+        return everyone
+
+    @property
+    def restricted(self) -> bool:
+        return self.eligible is not None or self.longest is not None
+
+    @cached_property
+    def dropped(self) -> frozenset[float]:
+        """The epochs that cannot be offered, being too long for the buyers who must follow."""
+        if not self.restricted:
+            return frozenset()
+        longest = self.core.longest
+        if longest is None or not len(longest):
+            return frozenset(() if self.core.size else self.epochs)
+        deciding = longest.max() if self.selective else longest.min()
+        return frozenset(
+            T for T in self.epochs if not formulas.longest_multiplier(deciding, T, False)
+        )
 
     @cached_property
     def joint_cycle(self) -> np.ndarray:
@@ -80,12 +147,28 @@ class Market:
 
     @cached_property
     def cost_outside(self) -> np.ndarray:
-        """What each buyer costs the vendor when it orders at its EOQ (eq. 20)."""
-        return (self.major_setup + self.minor_setup) / self.cycle
+        """What each buyer costs the vendor when it orders at its EOQ (eq. 20).
+
+        Where orders share dispatches, those are in `overhead` instead.
+        """
+        return ((0 if self.dispatch_days else self.major_setup) + self.minor_setup) / self.cycle
+
+    def orders_of(self, outside: np.ndarray) -> Values:
+        """How many orders a year these buyers place, where that bears on `overhead`."""
+        return outside @ (1 / self.cycle) if self.dispatch_days else 0.0
+
+    def overhead(self, epoch: Values, orders_outside: Values = 0.0, used: Values = 1.0) -> Values:
+        """What is charged to no one buyer. `used` is the share of epochs with a dispatch."""
+        if not self.dispatch_days:
+            return self.major_setup / epoch * used + self.others_cost
+        orders = np.maximum(orders_outside, 0) + self.others_orders
+        dispatches = formulas.dispatches(used / epoch, orders, self.dispatch_days)
+        return self.major_setup * dispatches + self.others_cost
 
     @cached_property
     def independent_cost(self) -> float:
-        return float(self.cost_outside.sum())
+        orders = self.orders_of(np.ones(self.size)) if self.dispatch_days else 0.0
+        return float(self.cost_outside.sum() + self.overhead(1.0, orders, used=0.0))
 
     @cached_property
     def own_by_epoch(self) -> np.ndarray:
@@ -93,15 +176,33 @@ class Market:
 
     @cached_property
     def need_by_epoch(self) -> np.ndarray:
-        return self.need(self.epoch_column, self.own_by_epoch)
+        return self.entry(self.epoch_column, self.own_by_epoch)
+
+    def entry(self, epoch: Values, own: np.ndarray) -> np.ndarray:
+        """The discount at which each buyer follows; infinite if it cannot."""
+        if not self.restricted:
+            return self.need(epoch, own)
+        return np.where(own > 0, self.need(epoch, np.maximum(own, 1)), np.inf)
+
+    def allowed(self, epoch: Values, multipliers: np.ndarray) -> np.ndarray:
+        """The nearest to these that each buyer may have; 0 if it cannot follow."""
+        if self.longest is not None:
+            most = formulas.longest_multiplier(self.longest, epoch, self.power_of_two)
+            multipliers = np.minimum(multipliers, most)
+        if self.eligible is not None:
+            multipliers = multipliers * self.eligible
+        return multipliers * ~np.isin(epoch, list(self.dropped)) if self.dropped else multipliers
 
     def own(self, epoch: Values) -> np.ndarray:
         """The multiplier each buyer would pick."""
-        return formulas.nearest_multiplier(self.cycle, epoch, self.power_of_two)
+        return self.nearest(self.cycle, epoch)
 
     def joint(self, epoch: Values) -> np.ndarray:
         """The first-best multipliers."""
-        return formulas.nearest_multiplier(self.joint_cycle, epoch, self.power_of_two)
+        return self.nearest(self.joint_cycle, epoch)
+
+    def nearest(self, cycle: np.ndarray, epoch: Values) -> np.ndarray:
+        return self.allowed(epoch, formulas.nearest_multiplier(cycle, epoch, self.power_of_two))
 
     def need(self, epoch: Values, multipliers: Values) -> np.ndarray:
         return formulas.need(self.holding_rate, self.cycle, self.least_need, multipliers * epoch)
@@ -132,15 +233,25 @@ class Market:
 
     def vendor_cost(self, epoch: Values, discount: Values, multipliers: np.ndarray) -> Values:
         """Eq. 2, before side payments. A calendar that nobody follows costs nothing."""
-        dispatches = self.major_setup / (epoch[:, 0] if multipliers.ndim == 2 else epoch)
+        epochs = epoch[:, 0] if multipliers.ndim == 2 else epoch
         if isinstance(discount, float) and not self.selective:  # the solver's inner loop
             handling = np.add.reduce(self.minor_setup / multipliers) / epoch
-            return handling + self.total_demand * discount + dispatches
+            return handling + self.total_demand * discount + self.overhead(epochs)
         if multipliers.all():
-            return self.cost_inside(epoch, discount, multipliers).sum(-1) + dispatches
+            return self.cost_inside(epoch, discount, multipliers).sum(-1) + self.overhead(epochs)
         inside = multipliers > 0
         each = self.cost_inside(epoch, discount, np.maximum(multipliers, 1))
-        return np.where(inside, each, self.cost_outside).sum(-1) + dispatches * inside.any(-1)
+        overhead = self.overhead(epochs, self.orders_of(~inside), inside.any(-1))
+        return np.where(inside, each, self.cost_outside).sum(-1) + overhead
+
+    def without_empty_epochs(
+        self, cost: float, epoch: float, multipliers: np.ndarray, used: float
+    ) -> float:
+        """A vendor's cost, less the dispatches of the epochs on which nobody orders."""
+        if not 0 < used < 1:
+            return cost
+        orders = self.orders_of(multipliers == 0)
+        return cost - float(self.overhead(epoch, orders) - self.overhead(epoch, orders, used))
 
     def buyer_costs(self, epoch: Values, discount: Values, multipliers: np.ndarray) -> np.ndarray:
         """Each buyer's cost, before side payments."""

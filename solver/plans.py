@@ -8,6 +8,7 @@ import numpy as np
 
 from cresim.solver.formulas import ROUNDING
 from cresim.solver.market import Market
+from cresim.solver.selection import cheapest_sets
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +47,12 @@ class Plans:
         self.discounts = discounts
         self.multipliers = multipliers
         self.vendor_costs: np.ndarray = market.vendor_cost(epochs, discounts, multipliers)
+        self.rows = list(range(len(epochs)))  # those on offer; if none is, all have nobody inside
+        if market.dropped:
+            self.rows = [r for r in self.rows if epochs.item(r) not in market.dropped] or self.rows
 
     def __iter__(self) -> Iterator[Plan]:
-        return map(self.plan, range(len(self.epochs)))
+        return map(self.plan, self.rows)
 
     def buyer_costs(self, row: int) -> np.ndarray:
         return self.market.buyer_costs(self.epochs[row], self.discounts[row], self.multipliers[row])
@@ -65,7 +69,8 @@ class Plans:
     @cached_property
     def best_row(self) -> int:
         """The vendor's cheapest; on a tie the lower system cost, and then the longer epoch."""
-        rows = tied_for_least(self.vendor_costs.tolist())
+        costs = self.vendor_costs.tolist()
+        rows = [self.rows[index] for index in tied_for_least([costs[row] for row in self.rows])]
         if len(rows) > 1:
             system = [self.plan(row).system_cost for row in rows]
             rows = [rows[index] for index in tied_for_least(system)]
@@ -84,9 +89,8 @@ def tied_for_least(costs: list[float]) -> list[int]:
 def individual_plans(market: Market, multipliers: np.ndarray) -> Plans:
     """Each buyer gets just what it needs; a selective vendor drops those cheaper outside."""
     epochs = market.epoch_column
+    inside, multipliers = multipliers > 0, np.maximum(multipliers, 1)
     discounts = market.need(epochs, multipliers)
     if market.selective:
-        cost = market.cost_inside(epochs, discounts, multipliers)
-        inside = cost <= market.cost_outside * (1 + ROUNDING)
-        discounts, multipliers = discounts * inside, multipliers * inside
-    return Plans(market, epochs, discounts, multipliers)
+        inside = cheapest_sets(market, market.cost_inside(epochs, discounts, multipliers), inside)
+    return Plans(market, epochs, discounts * inside, multipliers * inside)

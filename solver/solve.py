@@ -1,6 +1,6 @@
 """The solver's front door: from a scenario to plans."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cresim.scenarios import Scenario
 from cresim.solver.cooperative import best_cooperative_plan, cooperative_plans
@@ -23,6 +23,15 @@ class Independent:
         return self.vendor_cost + self.buyers_cost
 
 
+def truly_costed(scenario: Scenario, plan: Plan) -> Plan:
+    """A margin is in the plan, but not in what the buyers pay."""
+    if not scenario.settings.margin:
+        return plan
+    discounts = plan.discount if plan.discounts is None else plan.discounts
+    costs = Market.of(scenario).buyer_costs(plan.epoch, discounts, plan.multipliers)
+    return replace(plan, buyers_cost=float(costs.sum()))
+
+
 def solve_independent(scenario: Scenario) -> Independent:
     market = Market.of(scenario)
     return Independent(market.independent_cost, float(market.eoq_cost.sum()))
@@ -30,12 +39,12 @@ def solve_independent(scenario: Scenario) -> Independent:
 
 def solve_stackelberg(scenario: Scenario) -> Plan:
     """The leader's best plan, even where independent ordering would cost it less."""
-    return stackelberg_plans(Market.of(scenario)).best
+    return truly_costed(scenario, stackelberg_plans(Market.with_margin(scenario)).best)
 
 
 def solve_cooperative(scenario: Scenario) -> Plan:
     """The optimum of Problem P."""
-    return best_cooperative_plan(Market.of(scenario))
+    return truly_costed(scenario, best_cooperative_plan(Market.with_margin(scenario)))
 
 
 def solve_first_best(scenario: Scenario) -> Plan:
@@ -44,11 +53,11 @@ def solve_first_best(scenario: Scenario) -> Plan:
 
 
 def stackelberg_by_epoch(scenario: Scenario) -> list[Plan]:
-    return list(stackelberg_plans(Market.of(scenario)))
+    return [truly_costed(scenario, p) for p in stackelberg_plans(Market.with_margin(scenario))]
 
 
 def cooperative_by_epoch(scenario: Scenario) -> list[Plan]:
-    return list(cooperative_plans(Market.of(scenario)))
+    return [truly_costed(scenario, p) for p in cooperative_plans(Market.with_margin(scenario))]
 
 
 def cost_curve(
@@ -60,5 +69,5 @@ def cost_curve(
     """
     if epoch is None:
         epoch = solve_cooperative(scenario).epoch
-    market = Market.of(scenario.replace(epochs=[epoch]))
+    market = Market.with_margin(scenario.replace(epochs=[epoch]))
     return trace_curve(market, market.epochs[0], most)

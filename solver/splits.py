@@ -87,14 +87,14 @@ def buyer_shares(
     rule: str, terms: Terms, demand: np.ndarray, power: float | np.ndarray, seed: int = 0
 ) -> Shares:
     """What a rule gives each buyer with an offer. `demand` and `power` are those buyers' own."""
-    net = terms.net_saving
+    net = terms.to_split
     if rule == "power":
         return Shares(power * terms.pies)
     if rule in RULES_WITH_POWER:
         weights = demand if rule == "demand" else np.ones(len(demand))
         return Shares(power * net * weights / weights.sum())
     surplus = terms.surplus[terms.offered]
-    if terms.fixed_cost == 0:  # both rules then halve every surplus, at any size
+    if terms.fixed_cost <= 0:  # both rules then halve every surplus, at any size
         return Shares(surplus / 2)
     claims = np.append(surplus, net)
     if rule == "nucleolus":

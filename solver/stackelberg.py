@@ -15,13 +15,16 @@ def stackelberg_plans(market: Market) -> Plans:
     if market.individual:
         return individual_plans(market, own)
     if not market.selective:
-        return Plans(market, market.epoch_column, needs.max(1, keepdims=True), own)
-    discounts = np.array([[_best_entry(tooth)] for tooth in Sawtooth.by_epoch(market)])
+        met = np.where(own > 0, needs, 0) if market.restricted else needs
+        return Plans(market, market.epoch_column, met.max(1, keepdims=True), own)
+    teeth = Sawtooth.by_epoch(market)
+    discounts = np.array([[_best_entry(teeth[T]) if T in teeth else 0.0] for T in market.epochs])
     return Plans(market, market.epoch_column, discounts, own * (needs <= within_reach(discounts)))
 
 
 def _best_entry(tooth: Sawtooth) -> float:
-    ends = (tooth.at(discount, moves=False) for discount in (tooth.lowest, tooth.entry.max()))
+    highest = tooth.entry[np.isfinite(tooth.entry)].max()
+    ends = (tooth.at(discount, moves=False) for discount in (tooth.lowest, highest))
     return cheapest(*tooth.sweep(*ends))[0]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from cresim.solver.cooperative import cooperative_plans
 from cresim.solver.formulas import ROUNDING, orders_saved, step_up
 from cresim.solver.market import Market, once_per_market
+from cresim.solver.selection import cheapest_sets
 from cresim.solver.stackelberg import fallback_row, stackelberg_plans
 
 
@@ -17,6 +18,7 @@ class Terms:
 
     epoch: float
     discounts: np.ndarray  # one for all, or one for each buyer
+    inside: np.ndarray  # whom the vendor plans for
     own: np.ndarray
     proposed: np.ndarray
     fails_screen: np.ndarray
@@ -26,17 +28,23 @@ class Terms:
     fixed_cost: float  # F
     net_saving: float  # N
     rounding: float  # sums of money this small count as zero
+    individual: bool  # then the terms are only for those inside
 
     @cached_property
     def offered(self) -> np.ndarray:
         """The buyers whose move has a surplus."""
         return np.flatnonzero(self.surplus > 0)
 
+    @property
+    def to_split(self) -> float:
+        """The net saving, less what the terms alone bring the vendor."""
+        return self.net_saving + min(self.fixed_cost, 0)
+
     @cached_property
     def pies(self) -> np.ndarray:
-        """Their parts of the net saving, σ·N/Σσ."""
+        """Their parts of that, in proportion to their surplus."""
         surplus = self.surplus[self.offered]
-        return surplus * (self.net_saving / surplus.sum()) if len(surplus) else surplus
+        return surplus * (self.to_split / surplus.sum()) if len(surplus) else surplus
 
     def pays(self, kept: float | np.ndarray) -> bool | np.ndarray:
         """Whether the surplus that the vendor keeps leaves it no worse off than the fallback."""
@@ -46,12 +54,19 @@ class Terms:
 @once_per_market
 def priced_terms(market: Market, plan: str) -> list[Terms]:
     """Every epoch's terms, the largest net saving first and the longer epoch on a tie."""
-    epochs, own = market.epoch_column, market.own_by_epoch
-    leader = stackelberg_plans(market)
+    epochs, own, leader = market.epoch_column, market.own_by_epoch, stackelberg_plans(market)
+    row = fallback_row(market)
+    fallback_cost = market.independent_cost if row is None else leader.vendor_costs.item(row)
+    before = market.eoq_cost if row is None else leader.buyer_costs(row)
+
     basis = cooperative_plans(market) if plan == "breakpoint" else leader
     proposed = basis.multipliers if plan == "breakpoint" else market.joint(epochs)
-    inside = basis.multipliers > 0
-    discounts = market.need_by_epoch * inside if market.individual else basis.discounts
+    inside, discounts = basis.multipliers > 0, basis.discounts
+    if plan == "efficient":
+        inside, discounts = _efficient(market, proposed, before)
+    elif market.individual:
+        discounts = np.where(inside, market.need_by_epoch, 0)
+    own = np.maximum(own, 1) if market.restricted else own
 
     fails_screen = market.screen < epochs * (1 - ROUNDING)
     proposed = np.where(inside & ~fails_screen, proposed, own)
@@ -60,9 +75,6 @@ def priced_terms(market: Market, plan: str) -> list[Terms]:
     surplus = market.minor_setup * orders_saved(own, proposed, epochs) - move_cost
     surplus[abs(surplus) <= ROUNDING * stock] = 0
 
-    row = fallback_row(market)
-    fallback_cost = market.independent_cost if row is None else leader.vendor_costs.item(row)
-    before = market.eoq_cost if row is None else leader.buyer_costs(row)
     staying = own * inside
     make_whole = market.buyer_costs(epochs, discounts, staying) - before
     make_whole[make_whole <= ROUNDING * (market.eoq_cost + abs(before))] = 0
@@ -72,9 +84,24 @@ def priced_terms(market: Market, plan: str) -> list[Terms]:
     fixed[abs(fixed) <= rounding] = 0
     net = np.maximum(surplus, 0).sum(1) - fixed
     net[abs(net) <= rounding] = 0
-    columns = (discounts, own, proposed, fails_screen, move_cost, surplus, make_whole)
-    rows = zip(market.epochs, *columns, fixed.tolist(), net.tolist(), strict=True)
-    return _ranked([Terms(*row, rounding) for row in rows])  # type: ignore[call-arg]
+    columns = (discounts, inside, own, proposed, fails_screen, move_cost, surplus, make_whole)
+    rows = list(zip(market.epochs, *columns, fixed.tolist(), net.tolist(), strict=True))
+    shared = rounding, market.individual or plan == "efficient"
+    return _ranked([Terms(*rows[row], *shared) for row in leader.rows])  # type: ignore[call-arg]
+
+
+def _efficient(
+    market: Market, joint: np.ndarray, before: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Who is inside, and the discount that leaves each at its floor: the least that it takes."""
+    epochs, inside, joint = market.epoch_column, joint > 0, np.maximum(joint, 1)
+    guarantee = (1 - market.min_saving) * market.eoq_cost
+    floor = np.minimum(before, guarantee)
+    if market.selective:
+        # Left outside, it would have to be made whole.
+        owed = market.stock_cost(epochs, joint) - floor - (market.eoq_cost - before)
+        inside = cheapest_sets(market, market.cost_inside(epochs, 0.0, joint) + owed, inside, True)
+    return inside, np.where(inside, market.need_by_epoch + (guarantee - floor) / market.demand, 0)
 
 
 def _ranked(waiting: list[Terms]) -> list[Terms]:
@@ -90,9 +117,9 @@ def _ranked(waiting: list[Terms]) -> list[Terms]:
 
 def minor_setup_for_offer(market: Market, terms: Terms, plan: str) -> np.ndarray:
     """The minor setup above which each buyer gets an offer on these terms; NaN if none would do."""
-    if plan == "joint" or market.individual:
+    if plan != "breakpoint" or market.individual:
         # The first-best multiplier leaves own just where the first step gains a surplus.
-        proposed = step_up(terms.own, 1, market.power_of_two)
+        proposed = market.allowed(terms.epoch, step_up(terms.own, 1, market.power_of_two))
     else:
         proposed = cooperative_plans(market).multipliers[market.epochs.index(terms.epoch)]
     moves = proposed > terms.own

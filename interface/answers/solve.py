@@ -13,6 +13,7 @@ from cresim.solver.cooperative import cooperative_plans
 from cresim.solver.empty_epochs import epoch_use
 from cresim.solver.market import Market
 from cresim.solver.plans import Plans
+from cresim.solver.solve import truly_costed
 from cresim.solver.stackelberg import stackelberg_plans
 from cresim.wording import NOTHING, epoch_words, money, percent
 
@@ -69,8 +70,8 @@ def _solution(scenario: Scenario, curve: CostCurve | None) -> dict[str, Any]:
             "vendor_cost": independent.vendor_cost,
             "buyers_cost": independent.buyers_cost,
         },
-        "stackelberg": _family(stackelberg_plans(market)),
-        "cooperative": _family(cooperative_plans(market)),
+        "stackelberg": _family(scenario, stackelberg_plans(Market.with_margin(scenario))),
+        "cooperative": _family(scenario, cooperative_plans(Market.with_margin(scenario))),
         "first_best": _plan(solve_first_best(scenario), market),
     }
     if curve:
@@ -84,9 +85,9 @@ def _solution(scenario: Scenario, curve: CostCurve | None) -> dict[str, Any]:
     return document
 
 
-def _family(plans: Plans) -> dict[str, Any]:
-    by_epoch = [_plan(plan, plans.market) for plan in plans]
-    return {"best": by_epoch[plans.best_row], "by_epoch": by_epoch}
+def _family(scenario: Scenario, plans: Plans) -> dict[str, Any]:
+    by_epoch = [_plan(truly_costed(scenario, plan), plans.market) for plan in plans]
+    return {"best": by_epoch[plans.rows.index(plans.best_row)], "by_epoch": by_epoch}
 
 
 def _plan(plan: Plan, market: Market) -> dict[str, Any]:
@@ -100,7 +101,9 @@ def _plan(plan: Plan, market: Market) -> dict[str, Any]:
         "buyers_cost": plan.buyers_cost,
         "system_cost": plan.system_cost,
         "epochs_with_orders": use.share,
-        "corrected_vendor_cost": use.corrected(plan.vendor_cost, market.major_setup, plan.epoch),
+        "corrected_vendor_cost": market.without_empty_epochs(
+            plan.vendor_cost, plan.epoch, plan.multipliers, use.share
+        ),
     }
 
 

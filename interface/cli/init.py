@@ -17,7 +17,7 @@ from cresim.scenarios.storage.files import write_files
 
 _TEMPLATE = """\
 # A cresim scenario. Costs are per year, in one currency. A flag overrides this file.
-# The settings behind a # show their defaults.
+# The settings behind a # show their defaults; dispatch_days has none.
 
 {scenario}
 
@@ -74,5 +74,6 @@ def _line(name: str) -> str:
         return f"{name} = 200  # {ABOUT[name].help}"
     default = getattr(DEFAULTS, name)
     value = list(map(epoch_label, default)) if name == "epochs" else default or 0
+    value = 260 if name == "dispatch_days" else value
     remark = ABOUT[name].help if ABOUT[name].kind else setting_help(name)
     return f"# {name} = {json.dumps(value)}  # {remark}"

@@ -35,6 +35,7 @@ _SPELLINGS: dict[str, Sequence[str]] = {
     "behaviour": ("behavior",),
     "buyer_power": ("power", "bargaining power"),
 }
+_RENAME = "If the column is not the setting {}, rename it."
 
 
 def wanted_buyers(reading: Reading) -> Wanted:
@@ -48,7 +49,8 @@ def to_scenario(
     """The scenario in a table. `given` names the settings that have a value for all buyers."""
     size = len(table.rows)
     names = read_names(table.columns["buyer"]) if "buyer" in table.columns else None
-    numeric = [name for name in table.columns if name in ABOUT and ABOUT[name].kind]
+    worded = [name for name in table.columns if name in ABOUT and _in_words(name)]
+    numeric = [name for name in table.columns if name in ABOUT and name not in worded]
     numbers = read_numbers(table, numeric, reading.decimal)
     keep = _buyer_rows(table, names, numbers)
     if not keep.any() and not table.problems.count:
@@ -70,8 +72,7 @@ def to_scenario(
         for row, fault in purchases_outside(purchases):
             table.problems.add(f"{table.place(row)}: {fault}")
     columns = {name: column.values[keep] for name, column in numbers.items()}
-    if "behaviour" in table.columns:
-        columns["behaviour"] = _behaviours(table, keep)[keep]
+    columns |= {name: _words(table, name, keep)[keep] for name in worded}
     table.problems.raise_if_any()
     note_unused_headers(table)
     return Scenario(
@@ -172,7 +173,7 @@ def _check_numbers(
             elif name == "unit_price":
                 unpriced.append(table.rows[row])
         if fault and name not in REQUIRED:
-            fault += f" If the column is not the setting {name}, rename it."
+            fault += f" {_RENAME.format(name)}"
         if fault:
             table.problems.add(f"{table.place(row, name)}: {fault}")
     if unpriced:
@@ -182,9 +183,14 @@ def _check_numbers(
         )
 
 
-def _behaviours(table: Table, keep: np.ndarray) -> np.ndarray:
-    cells = table.columns["behaviour"]
-    column = empty_column("behaviour", len(cells))
+def _in_words(name: str) -> bool:
+    kind = ABOUT[name].kind
+    return kind is None or kind.unit in ("years", "truth")
+
+
+def _words(table: Table, name: str, keep: np.ndarray) -> np.ndarray:
+    cells = table.columns[name]
+    column = empty_column(name, len(cells))
     words: dict[str, Any] = {}
     for row in np.flatnonzero(keep).tolist():
         cell = cells[row]
@@ -192,7 +198,7 @@ def _behaviours(table: Table, keep: np.ndarray) -> np.ndarray:
             if isinstance(cell, str) and cell in words:
                 column[row] = words[cell]
             elif text := cell_text(cell):
-                column[row] = words[text] = check_value("behaviour", cell)
+                column[row] = words[text] = check_value(name, text if ABOUT[name].kind else cell)
         except ValueError as fault:
-            table.problems.add(f"{table.place(row, 'behaviour')}: {fault}")
+            table.problems.add(f"{table.place(row, name)}: {fault} {_RENAME.format(name)}")
     return column

@@ -91,6 +91,7 @@ class Cooperative(Stackelberg):
         if not deal:
             needs = market.need_by_epoch[market.epochs.index(terms.epoch)]
             missed = needs > within_reach(terms.discounts)
+            missed |= ~terms.inside & terms.individual
             missed[agreed] = False
             # Where the fallback stands, a wrong estimate may miss a guarantee in it too.
             row = fallback_row(vendor.market)

@@ -12,8 +12,8 @@ class Stackelberg(Negotiation):
     def start(self) -> Step:
         self.phase = "stackelberg"
         if announcements := self.vendor.lead():
-            self.announce(announcements)
-            self.conclude(self.vendor.confirm_lead(), "stackelberg")
+            self.answers_to_lead = self.announce(announcements)
+            self.conclude(self.vendor.confirm(self.answers_to_lead), "stackelberg")
         self.update_books()
         return None
 

@@ -106,6 +106,8 @@ ROWS = st.lists(
     min_size=1,
     max_size=5,
     unique_by=lambda row: row[0],
+).map(  # "Total Wine" would rightly be taken for a subtotal if its demand were the sum of others
+    lambda rows: [(n, d + 10**12 * (n == "Total Wine"), k, h) for n, d, k, h in rows]
 )
 
 
