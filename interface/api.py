@@ -11,6 +11,7 @@ import pandas as pd
 
 from cresim.answers.joiners import JoinersAnswer
 from cresim.answers.run.document import read_outcome
+from cresim.answers.run.words import warnings_about
 from cresim.answers.splits import verdict
 from cresim.answers.sweep import Sweep
 from cresim.render.blocks import as_frame
@@ -37,7 +38,9 @@ def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
 
 def negotiate(scenario: Any = DEFAULT_SCENARIO, **settings: Any) -> Outcome:
     """Play one negotiation. Takes a Scenario or anything that `load` does."""
-    return negotiated(load_and_warn(scenario, settings))
+    outcome = negotiated(load_and_warn(scenario, settings))
+    warn_all(warnings_about(outcome), stacklevel=2)
+    return outcome
 
 
 def load_outcome(folder: str | PathLike[str]) -> Outcome:

@@ -13,7 +13,7 @@ def cost_columns(outcome: Outcome) -> dict[str, tuple[float, float]]:
         "Independent": (independent.vendor_cost, independent.buyers_cost),
         "Stackelberg": (outcome.stackelberg_vendor_cost, outcome.stackelberg_buyers_cost),
     }
-    if outcome.protocol == "cooperative":
+    if outcome.protocol != "stackelberg":
         columns["Negotiated"] = (outcome.vendor_cost, outcome.buyers_cost)
     return columns
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cresim.scenarios.epochs import epoch_label
+from cresim.scenarios.epochs import whole_parts
 from cresim.scenarios.errors import listed
 
 NOTHING = "-"
@@ -16,17 +16,17 @@ MEANING = {
     "no_deal": "its move had a surplus, but the terms were not enacted",
     "rejected": "refused its offer, or the deadline passed",
     "no_surplus": "its move would cost it more than it saves the vendor",
-    "no_move": "the plan leaves it at its own multiplier",
+    "no_move": "it stays at its own multiplier",
     "fails_screen": "ordering less often cannot pay here (Proposition 4)",
     "follows": "the discount meets its guarantee",
-    "outside": "the discount misses its guarantee, so it keeps its EOQ",
+    "outside": "it is not eligible, or the terms do not suit it",
 }
 LABELS = {
     "agreement_rate": "Agreement rate",
     "joining_rate": "Joining rate",
     "net_saving": "Net saving",
     "vendor_gain": "Vendor's gain",
-    "buyers_gain": "Buyers' gain",
+    "buyers_gain": "Buyers' gain and windfall",
 }
 
 
@@ -59,7 +59,10 @@ def days(years: float) -> str:
 
 
 def epoch_words(epoch: float) -> str:
-    return f"{epoch_label(epoch)} year ({days(epoch)})"
+    for parts, unit in ((52, "week"), (12, "month"), (DAYS_A_YEAR, "day")):
+        if number := whole_parts(epoch, parts):
+            return count(number, unit)
+    return f"{epoch:.4g} year ({days(epoch)})"
 
 
 def named(names: Sequence[str], buyers: np.ndarray, most: int = 6) -> str:

@@ -35,6 +35,9 @@ class Answer:
     def _document(self) -> dict[str, Any]:
         raise NotImplementedError
 
+    def _warnings(self) -> list[str]:
+        return []
+
     def _tables(self) -> Mapping[str, Table | Rows | None]:
         return {}
 
@@ -54,7 +57,8 @@ class Answer:
         return html.fragment(self._blocks())
 
     def _page(self) -> str:
-        return html.page(self._title, self._sections())
+        warnings: list[Part] = [f"{text[0].upper()}{text[1:]}" for text in self._warnings()]
+        return html.page(self._title, {"Take care": warnings, **self._sections()})
 
     def to_dict(self) -> dict[str, Any]:
         """The document that the command prints with `--json`."""

@@ -60,7 +60,8 @@ class CalibrationAnswer(Answer):
                 rows,
                 ["Buyer"],
             ),
-            f"Wrote {out}. Next: cresim run {out} --major-setup COST --minor-setup COST"
+            f"Wrote {out}. Next: cresim run {out} --major-setup COST --minor-setup COST "
+            f"--dispatch-days {result.dispatch_days:.2f}"
             if out
             else "To save the buyer table, give --out buyers.csv.",
         ]

@@ -1,6 +1,5 @@
 """Which buyers join, why not the others, and what would change that?"""
 
-import math
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from cresim.answers.answer import Answer, plot
 from cresim.answers.run.tables import estimates_note, status_grid
+from cresim.answers.run.words import warnings_about
 from cresim.answers.settings import short_name
 from cresim.excerpts import foremost
 from cresim.render.blocks import Block, Drawing, Grid, Table, as_records
@@ -19,12 +19,15 @@ from cresim.scenarios.storage.documents import (
     stamp,
 )
 from cresim.simulation.analyses.joiners import Joiners, explain
+from cresim.simulation.analyses.remedies import remedies, rounded_up, shown_power
 from cresim.simulation.analyses.splits import rule_with_power
+from cresim.simulation.outcome import Outcome
 from cresim.wording import (
     LISTED_IN_FULL,
     LISTED_OF_MANY,
     MEANING,
     count,
+    epoch_words,
     figure,
     money,
     named,
@@ -51,6 +54,9 @@ class JoinersAnswer(Answer):
     def _blocks(self) -> list[Block]:
         return _told(self.joiners, self.buyers, self.by, self.everyone)
 
+    def _warnings(self) -> list[str]:
+        return warnings_about(self.joiners.outcome)
+
     def _document(self) -> dict[str, Any]:
         outcome = self.joiners.outcome
         return {
@@ -72,38 +78,50 @@ class JoinersAnswer(Answer):
 
 def _explained(joiners: Joiners) -> dict[str, list[Any]]:
     """The figures of each buyer with the words for them, and its other columns."""
-    table = joiners.table()
-    scenario = joiners.outcome.scenario
-    noisy = (scenario.values("behaviour") == "noisy").tolist()
-    changes = [_change(joiners, *pair) for pair in zip(as_records(table), noisy, strict=True)]
+    table, scenario = joiners.table(), joiners.outcome.scenario
+    tried = remedies(joiners, _listed(joiners.outcome))
+    for name, values in tried._asdict().items():
+        table[name] = [values.get(index) for index in range(scenario.size)]
+    changes = [_change(joiners, index, buyer) for index, buyer in enumerate(as_records(table))]
     table |= {"reason": [MEANING[status] for status in table["status"]], "would_change": changes}
     return table | {h: list(cells) for h, cells in scenario.extras.items() if h not in table}
 
 
-def _change(joiners: Joiners, buyer: dict[str, Any], noisy: bool) -> str:
-    power, minor_setup = buyer["accepts_at_power"], buyer["offer_above_minor_setup"]
-    # Rounded up, so that the figure shown is enough.
-    shown = None if power is None else figure(math.ceil(power * 1e4 - 1e-6) / 1e4)
+def _listed(outcome: Outcome, everyone: bool = False) -> list[int]:
+    size = outcome.scenario.size
+    return foremost(outcome, size if everyone or size <= LISTED_IN_FULL else LISTED_OF_MANY)
+
+
+def _change(joiners: Joiners, index: int, buyer: dict[str, Any]) -> str:
+    """A promise where it has been played, and otherwise only what holds on these terms."""
+    outcome, power, status = joiners.outcome, buyer["accepts_at_power"], buyer["status"]
+    if buyer["joins_at_power"] is not None:
+        return f"it joins at power {buyer['joins_at_power']:g}"
+    if buyer["offer_at_minor_setup"] is not None:
+        return f"it gets an offer at a minor setup of {money(buyer['offer_at_minor_setup'])}"
+    if not outcome.scenario.value("eligible", index):
+        return "making it eligible"
+    noisy = outcome.scenario.value("behaviour", index) == "noisy"
     accepts = "is likelier than not to accept" if noisy else "accepts"
-    match buyer["status"]:
-        case "joined" if power is None:
-            return "it would refuse a first offer at any power"
-        case "joined":
-            return f"it {accepts} " + (f"from power {shown}" if power else "at any power")
-        case "rejected" if power is None:
-            return "nothing: no power is enough"
-        case "rejected":
-            return f"it {accepts} from power {shown}"
-        case "no_deal" if joiners.outcome.epochs_tried:
-            return "it accepted; more of the others must too"
-        case "no_deal":
-            shortfall = -joiners.outcome.options[0][1]
-            return f"all moves together must save {money(shortfall)} more"
-        case "outside":
-            return f"it needs a discount of {percent(buyer['needs_discount'], 4)}"
-    if minor_setup is None:
-        return "nothing: this discount buys no move"
-    return f"an offer if its minor setup exceeds {money(minor_setup)}"
+    if status == "outside" and buyer["needs_discount"] is None:
+        why = "there is no calendar for it to follow"
+    elif status == "outside":
+        why = f"it needs a discount of {percent(rounded_up(buyer['needs_discount'], 4, 12), 4)}"
+    elif status == "no_deal" and outcome.epochs_tried:
+        why = "it accepted, but that did not pay the vendor"
+    elif status == "no_deal":
+        why = f"all moves together must save {money(-outcome.options[0][1])} more"
+    elif power is not None:
+        why = f"it {accepts} " + (f"from power {shown_power(power):g}" if power else "at any power")
+    elif status in ("joined", "rejected"):
+        why = "it refuses a first offer even at full power"
+    elif outcome.protocol == "rebate":
+        why = "it stays even at full power"
+    elif buyer["offer_above_minor_setup"] is None:
+        why = "it cannot be moved"
+    else:
+        why = f"its move pays above a minor setup of {money(buyer['offer_above_minor_setup'])}"
+    return f"on these terms {why}"
 
 
 def _told(joiners: Joiners, table: Table, by: str | None, everyone: bool) -> list[Block]:
@@ -115,7 +133,7 @@ def _told(joiners: Joiners, table: Table, by: str | None, everyone: bool) -> lis
     if by:
         groups = joiners.groups(by)
         blocks.append(_group_grid(groups, f"By {next(iter(groups))}"))
-    shown = foremost(outcome, size if everyone or size <= LISTED_IN_FULL else LISTED_OF_MANY)
+    shown = _listed(outcome, everyone)
     buyers = [{name: cells[index] for name, cells in table.items()} for index in shown]
     rows = [
         [
@@ -137,11 +155,21 @@ def _told(joiners: Joiners, table: Table, by: str | None, everyone: bool) -> lis
 
 def _opening(joiners: Joiners) -> str:
     outcome = joiners.outcome
-    names, epoch = outcome.scenario.names, epoch_label(outcome.options[0][0])
+    names = outcome.scenario.names
     if not outcome.joined:
+        if outcome.outcome == "cooperative":
+            return "Nobody joins, but the new terms alone pay the vendor, so they are enacted."
+        if not outcome.options:
+            why = (
+                "nobody takes the rebate" if outcome.epoch else "there is no calendar for a rebate"
+            )
+            return f"Nobody joins: {why}."
+        epoch = epoch_words(outcome.options[0][0])
         if outcome.epochs_tried:
-            return f"Nobody joins: the vendor withdrew its terms, starting with epoch {epoch}."
-        return f"Nobody joins: even the best terms, on epoch {epoch}, have no net saving."
+            return (
+                f"Nobody joins: the vendor withdrew its terms, starting with an epoch of {epoch}."
+            )
+        return f"Nobody joins: even the best terms, on an epoch of {epoch}, have no net saving."
     pivotal = np.flatnonzero(joiners.pivotal)
     return (
         f"{outcome.joined:,} of {count(len(names), 'buyer')} joined: "
@@ -156,12 +184,14 @@ def _opening(joiners: Joiners) -> str:
 
 def _footnote(joiners: Joiners, hidden: int) -> str:
     outcome = joiners.outcome
-    assert outcome.terms_epoch is not None
-    text = (
-        f"A buyer passes the screen at {figure(outcome.terms_epoch, '.3g')} or more, which is the "
-        f"epoch {epoch_label(outcome.terms_epoch)}. A power stands for the first offer of a split "
-        f"vendor under the {rule_with_power(outcome.scenario)} rule.{estimates_note(outcome)}"
-    )
+    text = '"Joins at" and "gets an offer at" have been played, with that one change.'
+    if outcome.options and (epoch := outcome.terms_epoch):
+        text += (
+            ' "On these terms" holds while the vendor keeps its epoch and discount; a power there '
+            f"stands for a first offer under the {rule_with_power(outcome.scenario)} rule. A buyer "
+            f"passes the screen at {figure(epoch, '.3g')} or more, which is the epoch "
+            f"{epoch_label(epoch)}.{estimates_note(outcome)}"
+        )
     return text + (f" {hidden:,} more: --all lists them and --out saves them." if hidden else "")
 
 

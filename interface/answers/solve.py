@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from cresim.answers.answer import Answer, plot
+from cresim.answers.cautions import cautions
 from cresim.render.blocks import Block, Drawing, Grid
 from cresim.scenarios import Scenario
 from cresim.scenarios.epochs import epoch_label
@@ -34,6 +35,10 @@ class SolveAnswer(Answer):
 
     def _blocks(self) -> list[Block]:
         return [*_told(self.solution), *([_curve_grid(self.curve)] if self.curve else [])]
+
+    def _warnings(self) -> list[str]:
+        best = cooperative_plans(Market.with_margin(self.scenario)).best
+        return list(cautions(self.scenario, best.epoch, best.multipliers))
 
     def _document(self) -> dict[str, Any]:
         return self.solution
@@ -117,7 +122,11 @@ def _told(document: dict[str, Any]) -> list[Block]:
         f"{money(leader['vendor_cost'])} under Stackelberg and {money(independent['vendor_cost'])} "
         f"with independent ordering, where the buyers pay {money(independent['buyers_cost'])}."
     )
-    if best["vendor_cost"] > independent["vendor_cost"]:
+    if not any(best["multipliers"]):
+        opening = (
+            f"No plan puts anyone on a calendar. The vendor pays {money(best['vendor_cost'])}."
+        )
+    elif best["vendor_cost"] > independent["vendor_cost"]:
         opening += " So no plan beats independent ordering."
     closing = (
         f"First best: a system cost of {money(first_best['system_cost'])} at epoch "

@@ -1,11 +1,15 @@
 """Who gains what under each split rule and bargaining power?"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from cresim.answers.answer import Answer, plot
+from cresim.answers.cautions import cautions
 from cresim.answers.settings import short_name
 from cresim.render.blocks import Block, Drawing, Grid, Part, Table, as_records
 from cresim.scenarios.storage.documents import (
@@ -42,13 +46,18 @@ class SplitsAnswer(Answer):
         if not any(len(trial.offered) for trial in comparison.trials):
             return [verdict(comparison)]
         by_power = Grid(
-            f"By bargaining power, under the {comparison.rule} rule",
+            f"By bargaining power, {_under(comparison)}",
             ["Power", *_HEADERS],
             [[figure(trial.power), *_cells(trial)] for trial in comparison.by_power()],
             footnote="--json and --out have every rule at every power.",
         )
+        if comparison.scenario.settings.protocol == "rebate":
+            return [replace(by_power, footnote=""), verdict(comparison)]
         gains = _gain_grid(comparison, self.everyone)
         return [_rule_grid(comparison), gains, by_power, verdict(comparison)]
+
+    def _warnings(self) -> list[str]:
+        return list(cautions(self.comparison.scenario, None, np.zeros(1)))
 
     def in_brief(self) -> list[Part]:
         """As a section of another page."""
@@ -90,6 +99,11 @@ class SplitsAnswer(Answer):
         }
 
 
+def _under(comparison: Comparison) -> str:
+    rebate = comparison.scenario.settings.protocol == "rebate"
+    return "with the rebate" if rebate else f"under the {comparison.rule} rule"
+
+
 def _cells(trial: Trial) -> list[str]:
     return [
         f"{len(trial.joined):,} of {len(trial.offered):,}",
@@ -106,7 +120,8 @@ def _rule_grid(comparison: Comparison) -> Grid:
         ["Rule", *_HEADERS],
         [[trial.split, *_cells(trial)] for trial in trials],
         words=["Rule"],
-        footnote="Joined counts the buyers with an offer. Gini is 0 when they gain alike.",
+        footnote="Joined counts the buyers with an offer. Gains are over the fallback, and leave "
+        "out windfalls. Gini is 0 when the buyers gain alike.",
     )
 
 
@@ -144,18 +159,18 @@ def _gain_grid(comparison: Comparison, everyone: bool) -> Grid:
 def verdict(comparison: Comparison) -> str:
     if not any(len(trial.offered) for trial in comparison.trials):
         return (
-            "There is nothing to split: on no epoch do the buyers' moves save more than the "
-            "change of terms costs. cresim run says whether another plan would help."
+            "There is nothing to split: at no power tried is any buyer offered a payment for "
+            "ordering less often. cresim run says why, and whether other settings would help."
         )
     sentences = _instabilities(comparison.by_rule(), comparison.scenario.names)
     if best := comparison.best_for_vendor:
         sentences.append(
-            f"Of the powers tried under the {comparison.rule} rule, {figure(best.power)} is best "
+            f"Of the powers tried {_under(comparison)}, {figure(best.power)} is best "
             f"for the vendor once refusals are counted: {count(len(best.joined), 'buyer')} of "
             f"{len(best.offered):,} with an offer joined, and it gains {money(best.vendor_gain)}."
         )
     else:
-        sentences.append(f"No power tried brings a deal under the {comparison.rule} rule.")
+        sentences.append(f"No power tried brings a deal {_under(comparison)}.")
     if (power := comparison.all_join_from) is not None:
         sentences.append(f"From power {figure(power)} on, everyone with an offer joins.")
     elif best:

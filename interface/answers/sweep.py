@@ -112,7 +112,7 @@ def _opening(results: Results) -> str:
             f" Side payments were agreed in {percent(means['agreement_rate'])} of them, and on "
             f"average {percent(means['joining_rate'])} of the buyers joined. Over the fallback, "
             f"the vendor gained {money(means['vendor_gain'])} a year on average and the buyers "
-            f"{money(means['buyers_gain'])}."
+            f"{money(means['buyers_gain'])}, windfalls included."
         )
     effects = as_records(statistics.effects)
     if len(effects) > 1 and any(effects[0][name] > 1e-9 for name in MEASURES):

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterator
 from dataclasses import fields
 
+import numpy as np
+
 from cresim.agents.plugins import BEHAVIOURS, STRATEGIES
 from cresim.scenarios import Scenario
 from cresim.scenarios.errors import listed
@@ -15,6 +17,17 @@ def idle_flags(scenario: Scenario, given: Collection[str]) -> Iterator[str]:
     settings = scenario.settings
     if max(settings.epochs) > 1:
         yield f"epochs are in years, so {max(settings.epochs):g} is very long. A week is 1/52."
+    if (longest := np.nan_to_num(scenario.values("max_interval")).max()) > 5:
+        yield f"max_interval is in years, so {longest:g} is long. For days, write {longest:g}d."
+    if "estimates" in given and not settings.estimate_error:
+        yield "--estimates matters only with --estimate-error or --misreport."
+    if "misreport" in given and settings.estimates == "observed":
+        yield "--misreport has no effect with --estimates observed."
+    if settings.protocol != "cooperative":
+        unused = {"plan", "split", "vendor_strategy"} & set(given)
+        yield from (
+            f"{flag(n)} has no effect with --protocol {settings.protocol}." for n in sorted(unused)
+        )
     for name in given:
         readers = [
             (setting, choice)

@@ -100,6 +100,7 @@ def read_scenario(source: str | Scenario, flags: dict[str, Any]) -> Scenario:
 
 
 def deliver(answer: Answer, json: bool, out: Path | None = None) -> None:
+    warn(answer._warnings())
     if out:
         answer.save(out)
         tell(f"Saved in {out}")

@@ -8,7 +8,7 @@ import typer
 from cresim.answers.answer import Answer
 from cresim.answers.run import RunAnswer
 from cresim.cli.options import given, read_scenario, with_flags
-from cresim.render.console import tell
+from cresim.render.console import tell, warn
 from cresim.scenarios import InputError
 from cresim.scenarios.builtin import BUILT_IN, DEFAULT_SCENARIO
 from cresim.scenarios.storage.documents import SWEEP_FILE
@@ -39,6 +39,7 @@ def report(
         answer = saved._reopen(Path(source) if Path(source).is_dir() else Path(source).parent)
     else:
         answer = RunAnswer(negotiated(read_scenario(source, flags)))
+    warn(answer._warnings())
     write_files({out: answer._page().encode()}, answer._sources)
     tell(f"Wrote {out}")
 

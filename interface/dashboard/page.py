@@ -7,7 +7,7 @@ from typing import Any
 import solara
 
 from cresim.answers.run import RunAnswer
-from cresim.answers.run.words import answer
+from cresim.answers.run.words import answer, warnings_about
 from cresim.answers.settings import setting_text, short_name
 from cresim.dashboard import server
 from cresim.dashboard.choices import Upload, chosen_scenario
@@ -149,9 +149,9 @@ def Controls(
 
 @solara.component
 def Result(outcome: Outcome) -> None:
-    if outcome.scenario.notes:
+    if notes := [*outcome.scenario.notes, *warnings_about(outcome)]:
         with solara.Warning(icon=False):
-            Parts(outcome.scenario.notes)
+            Parts(notes)
     solara.HTML("h2", "The result")
     Parts(answer(outcome))
     with solara.FileDownload(RunAnswer(outcome)._page, "report.html", mime_type="text/html"):

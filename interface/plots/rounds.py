@@ -29,7 +29,7 @@ def offers_so_far(messages: Iterable[Sequence[Any]], ax: Axes | None = None) -> 
     epoch = None
     talks: list[Row] = []
     for row in map(Row._make, messages):
-        if row.share is not None:
+        if row.share is not None:  # under a rebate, only acceptances have one
             if row.epoch != epoch:
                 epoch, talks = row.epoch, []
             talks.append(row)

@@ -13,6 +13,7 @@ from cresim.scenarios.reading.grid import Layout, Wanted, rival_note
 from cresim.scenarios.reading.headers import FALLBACK, plain, refuse_tie
 from cresim.scenarios.reading.reader import read_table
 from cresim.scenarios.reading.table import Reading, Table, cell_text
+from cresim.scenarios.reading.totals import has_total_label
 
 _ORDER_NUMBER = re.compile(r"(?:#|(?i:so?|inv|ord|order|po)\W?)[\d/-]{2,}")
 
@@ -66,8 +67,11 @@ def read_export(source: Any, reading: Reading, conditions: Sequence[Condition]) 
         if missing := [name for name in ("buyer", "date", *money) if name not in known]:
             if missing != ["buyer"]:  # a report may name its buyers above their lines
                 raise no_column(source, headers, missing)
-            if not headers[0] or 0 not in known.values():
+            unnamed = [position for position, header in enumerate(headers) if not header]
+            if headers[0] and 0 not in known.values():
                 known["group"] = 0
+            elif unnamed and (unnamed[0] == 0 or known["date"] != 0):
+                known["group"] = unnamed[0]
         optional = ["currency", "order", *(["discount"] if "price" in known else [])]
         known |= {name: ranked[name][0][1] for name in optional if name in ranked}
         kept = [p for _, p in ranked.get("status", [])]
@@ -109,7 +113,7 @@ def _settle_buyer(table: Table, rivals: list[str]) -> None:
     while plain(header := table.headers["buyer"]) in VAGUE:
         cells, others = table.columns["buyer"], [table.extras[rival] for rival in rivals]
         names = _names(cells)
-        if _are_orders(cells, names, table.columns["date"], bool(rivals)):
+        if _are_orders(cells, table.columns["date"], bool(rivals)):
             table.columns.setdefault("order", cells)
             table.headers.setdefault("order", header)
             doubt = "seems to hold order numbers"
@@ -141,10 +145,11 @@ def _names(cells: Sequence[Any]) -> set[str]:
     return set(map(cell_text, set(cells))) - {""}
 
 
-def _are_orders(cells: Sequence[Any], names: set[str], dates: Sequence[Any], rival: bool) -> bool:
-    """They look like order numbers, and none recurs on another date."""
-    numbered = re.compile(r"\S*\d\S*") if rival and len(names) > 4 else _ORDER_NUMBER
-    if len(names) < 2 or not all(map(numbered.fullmatch, names)):
-        return False
-    pairs = set(zip(cells, dates, strict=True))
-    return sum(bool(cell_text(name) and cell_text(date)) for name, date in pairs) <= len(names)
+def _are_orders(cells: Sequence[Any], dates: Sequence[Any], rival: bool) -> bool:
+    """Those on dated lines look like order numbers, and none recurs on another date."""
+    pairs = {
+        (cell_text(name), cell_text(date)) for name, date in set(zip(cells, dates, strict=True))
+    }
+    uses = [name for name, date in pairs if name and date and not has_total_label(name)]
+    numbered = re.compile(r"\S*\d\S*") if rival and len(uses) > 4 else _ORDER_NUMBER
+    return 1 < len(uses) == len(set(uses)) and all(map(numbered.fullmatch, uses))

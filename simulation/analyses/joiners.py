@@ -1,13 +1,16 @@
 """Which buyers join, and what would change each answer."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cresim.agents.messages import Rebate
 from cresim.scenarios import InputError, Scenario, limits
 from cresim.scenarios.errors import listed, quoted
 from cresim.scenarios.reading.headers import plain
@@ -102,8 +105,8 @@ def explain(
     track: Callable[[range], Iterable[int]] = iter,
 ) -> Joiners:
     """`track` may show the progress of the replications."""
-    if scenario.settings.protocol != "cooperative":
-        raise InputError("Buyers join only under the cooperative protocol. Leave out --protocol.")
+    if scenario.settings.protocol == "stackelberg":
+        raise InputError("Nobody joins under the Stackelberg protocol. Leave out --protocol.")
     if replications is not None and not (
         isinstance(replications, int | np.integer) and 1 <= replications <= limits.RUNS
     ):
@@ -113,10 +116,13 @@ def explain(
     model = play(scenario)
     outcome, vendor, market = model.outcome, model.vendor, model.market
     outside = outcome.columns["status"] == CODE["outside"]
-    minor_setup = minor_setup_for_offer(vendor.market, vendor.terms, scenario.settings.plan)
-    minor_setup[outside | (vendor.terms.surplus > 0)] = np.nan
-    needs = market.need_by_epoch[market.epochs.index(vendor.terms.epoch)]
-    discount = np.where(outside, needs, np.nan)
+    minor_setup, discount = np.full((2, scenario.size), np.nan)
+    if vendor.options:
+        minor_setup = minor_setup_for_offer(vendor.market, vendor.terms, scenario.settings.plan)
+        minor_setup[outside | (vendor.terms.surplus > 0)] = np.nan
+    if epoch := outcome.terms_epoch:
+        needs = market.need_by_epoch[market.epochs.index(epoch)]
+        discount = np.where(outside & np.isfinite(needs), needs, np.nan)
 
     chance = None
     if replications:
@@ -139,10 +145,11 @@ def explain(
 def _pivotal(model: "NegotiationModel") -> np.ndarray:
     """The joiners whose refusal alone would make the vendor withdraw these terms."""
     pivotal = np.zeros(model.case.size, dtype=bool)
-    if model.enacted == "cooperative":
-        kept = model.vendor.kept()
+    if model.enacted == "cooperative" and model.vendor.agreed:
+        kept, terms = model.vendor.kept(), model.vendor.terms
         without = math.fsum(kept.values()) - np.array(list(kept.values()))
-        pivotal[list(kept)] = np.logical_not(model.vendor.terms.pays(without)) | (len(kept) == 1)
+        stands = terms.pays(without) if len(kept) > 1 else terms.fixed_cost < 0
+        pivotal[list(kept)] = np.logical_not(stands)
     return pivotal
 
 
@@ -155,7 +162,11 @@ def _lowest_powers(model: "NegotiationModel") -> np.ndarray:
         )
         for index, share in zip(who, (at_full_power.amounts / terms.pies).tolist(), strict=True):
             if model.buyers[index].talks:
-                powers[index] = _lowest_power(model.buyers[index], share)
+                powers[index] = _lowest_power(partial(_takes_share, model.buyers[index], share))
+    elif model.case.settings.protocol == "rebate":
+        for buyer, saving in zip(model.buyers, model.market.minor_setup.tolist(), strict=True):
+            if buyer.follows:
+                powers[buyer.index] = _lowest_power(partial(_takes_rebate, buyer, saving))
     return powers
 
 
@@ -169,12 +180,19 @@ class _EvenOdds(Random):
 _EVEN_ODDS = _EvenOdds(0)
 
 
-def _lowest_power(buyer: "Buyer", share_at_full_power: float) -> float:
+def _takes_share(buyer: "Buyer", share_at_full_power: float, power: float) -> bool:
+    return buyer.would_accept(power * share_at_full_power, _EVEN_ODDS)
+
+
+def _takes_rebate(buyer: "Buyer", saving: float, power: float) -> bool:
+    fallback = copy.copy(buyer)  # as it stood before it answered
+    assert buyer.follows is not None
+    fallback.multiplier, fallback.cost = buyer.follows.multiplier, buyer.cost_at_own
+    return fallback.would_take(Rebate(buyer.index, power * saving, saving), _EVEN_ODDS)
+
+
+def _lowest_power(accepts: Callable[[float], bool]) -> float:
     """Found by asking the buyer, so that it works for any behaviour that likes more."""
-
-    def accepts(power: float) -> bool:
-        return buyer.would_accept(power * share_at_full_power, _EVEN_ODDS)
-
     if accepts(0):
         return 0
     if not accepts(1):

@@ -27,6 +27,7 @@ class Trial:
     outcome: str
     net_saving: float
     vendor_gain: float
+    windfall: float
     stable: bool | None  # None if there were no offers
     statuses: np.ndarray
     gains: np.ndarray
@@ -64,7 +65,7 @@ class Comparison:
         wanted = self.scenario.settings.buyer_power
         return [
             min(self.by_power(rule), key=lambda trial: abs((trial.power or 0) - wanted))
-            for rule in CHOICES["split"]
+            for rule in dict.fromkeys(trial.split for trial in self.trials)
         ]
 
     @property
@@ -96,6 +97,7 @@ class Comparison:
                 "net_saving": trial.net_saving,
                 "vendor_gain": trial.vendor_gain,
                 "buyers_gain": float(trial.gains.sum()),
+                "windfall": trial.windfall,
                 "gini": trial.inequality,
                 "stable": trial.stable,
                 "joiners": [names[index] for index in trial.joined],
@@ -129,7 +131,8 @@ class Comparison:
 
 
 def rule_with_power(scenario: Scenario) -> str:
-    return scenario.settings.split if scenario.settings.split in RULES_WITH_POWER else "power"
+    split, rebate = scenario.settings.split, scenario.settings.protocol == "rebate"
+    return split if split in RULES_WITH_POWER and not rebate else "power"
 
 
 def compare(
@@ -138,15 +141,18 @@ def compare(
     """Play every rule at every power, all with the same seed. `track` may show progress."""
     powers = DEFAULT_POWERS if powers is None else parse_powers(powers)
     settings, notes = scenario.settings, []
-    if settings.vendor_strategy != "split" or settings.protocol != "cooperative":
+    rebate = settings.protocol == "rebate"  # which has a power, but no rule
+    if not rebate and (settings.vendor_strategy != "split" or settings.protocol != "cooperative"):
         notes.append("Split rules are played by the split vendor, under the cooperative protocol.")
     if "buyer_power" in scenario.columns:
         notes.append("The power column is set aside: each power tried holds for all buyers.")
     scenario = scenario.without_column("buyer_power")
-    scenario = scenario.replace(vendor_strategy="split", protocol="cooperative")
+    scenario = scenario.replace(
+        vendor_strategy="split", protocol="rebate" if rebate else "cooperative"
+    )
     pairs = [
         (rule, power)
-        for rule in CHOICES["split"]
+        for rule in (["power"] if rebate else CHOICES["split"])
         for power in (powers if rule in RULES_WITH_POWER else [None])
     ]
     return Comparison(scenario, [_trial(scenario, *pair) for pair in track(pairs)], notes)
@@ -155,16 +161,20 @@ def compare(
 def _trial(scenario: Scenario, rule: str, power: float | None) -> Trial:
     model = play(scenario.replace(split=rule, buyer_power=power))
     outcome, vendor = model.outcome, model.vendor
-    offered = vendor.terms.offered if vendor.tried else np.zeros(0, dtype=int)
-    shares, errors = vendor.rule_shares
-    surplus = vendor.terms.surplus[offered]
+    offered = np.flatnonzero(~np.isnan(outcome.columns["pie"]))
+    surplus = outcome.columns["surplus"][offered]
+    if vendor.tried:
+        (shares, errors), estate = vendor.rule_shares, vendor.terms.net_saving
+    else:  # a rebate, or no offers
+        shares, errors, estate = outcome.columns["share"][offered] * surplus, None, surplus.sum()
     return Trial(
         rule,
         power,
         outcome.outcome,
         outcome.net_saving,
         outcome.vendor_gain,
-        is_stable(shares, surplus, vendor.terms.net_saving) if vendor.tried else None,
+        float(outcome.columns["windfall"].sum()),
+        is_stable(shares, surplus, estate) if len(offered) else None,
         outcome.columns["status"].astype(np.int8),
         outcome.columns["gain"],
         offered,

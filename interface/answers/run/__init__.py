@@ -10,7 +10,7 @@ from cresim.answers.answer import Answer, plot
 from cresim.answers.run.document import TRANSCRIPT_FILE, outcome_document, read_outcome
 from cresim.answers.run.tables import buyer_grids, cost_grid, status_grid, terms_grid
 from cresim.answers.run.transcript import transcript_grid
-from cresim.answers.run.words import answer
+from cresim.answers.run.words import answer, warnings_about
 from cresim.answers.settings import repeat_command, settings_grid, short_name
 from cresim.answers.splits import SplitsAnswer
 from cresim.render.blocks import Block, Command, Drawing, Part
@@ -45,6 +45,9 @@ class RunAnswer(Answer):
             *buyer_grids(outcome, self.everyone),
             *messages,
         ]
+
+    def _warnings(self) -> list[str]:
+        return warnings_about(self.outcome)
 
     def _document(self) -> dict[str, Any]:
         return outcome_document(self.outcome)

@@ -58,7 +58,7 @@ def buyer_grids(outcome: Outcome, everyone: bool = False) -> list[Grid]:
 
 
 def estimates_note(outcome: Outcome) -> str:
-    private = outcome.scenario.has_private_costs and outcome.protocol == "cooperative"
+    private = not outcome.scenario.plans_on_true_costs and outcome.protocol == "cooperative"
     return " Screens and what moves save are the vendor's estimates." if private else ""
 
 
@@ -70,16 +70,22 @@ def _short_reason(outcome: Outcome, index: int) -> str:
         case "no_deal":
             return f"would save {money(surplus)}; not enacted"
         case "rejected":
-            return f"refused {percent(share)} of its pie" if share == share else "got no offer"
+            return (
+                f"refused {percent(share)} of its pie"
+                if share == share
+                else "no offer that it could take"
+            )
         case "no_surplus":
             return f"its move would lose {money(-surplus)}"
         case "no_move":
-            return "the plan does not move it"
+            return f"the {'rebate' if outcome.protocol == 'rebate' else 'plan'} does not move it"
         case "fails_screen":
             return f"screen {figure(screen, '.3g')} < epoch {figure(outcome.terms_epoch, '.3g')}"
         case "follows":
             return "discount meets its guarantee"
-    return "discount misses its guarantee"
+    if not outcome.scenario.value("eligible", index):
+        return "it is not eligible"
+    return "the terms do not suit it"
 
 
 def terms_grid(outcome: Outcome, most: int) -> Grid:

@@ -44,6 +44,8 @@ def _content(row: Row) -> str:
         content.append(f"discount {percent(row.discount, 4)}")
     if row.make_whole:
         content.append(f"make-whole {money(row.make_whole)}")
+    if row.message == "rebate":
+        content.append(f"{money(row.side_payment)} for each order saved")
     if row.multiplier is not None:
         content.append(f"n = {row.multiplier}")
     if row.share is not None:

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from cresim.simulation.analyses.hints import costly_few, joint_plan_saving
+from cresim.answers.cautions import cautions
+from cresim.scenarios.settings import flag
+from cresim.simulation.analyses.hints import Hint, hints
 from cresim.simulation.outcome import Outcome
 from cresim.solver import solve_independent
 from cresim.wording import count, epoch_words, money, named, percent
@@ -10,12 +12,21 @@ from cresim.wording import count, epoch_words, money, named, percent
 
 def answer(outcome: Outcome) -> list[str]:
     opening = _deal(outcome) if outcome.outcome == "cooperative" else _no_deal(outcome)
-    return list(filter(None, [opening, _private_costs(outcome), _advice(outcome)]))
+    parts = [opening, _private_costs(outcome), _hints(outcome), _empty_epochs(outcome)]
+    return list(filter(None, parts))
+
+
+def warnings_about(outcome: Outcome) -> list[str]:
+    return list(cautions(outcome.scenario, outcome.epoch, outcome.columns["multiplier"]))
 
 
 def _terms(outcome: Outcome) -> str:
     assert outcome.epoch is not None
-    individual = outcome.scenario.settings.discounts == "individual"
+    settings = outcome.scenario.settings
+    efficient = (
+        outcome.outcome == outcome.protocol == "cooperative" and settings.plan == "efficient"
+    )
+    individual = efficient or settings.discounts == "individual"
     discount = "individual discounts averaging" if individual else "a discount of"
     text = f"an epoch of {epoch_words(outcome.epoch)} and {discount} {percent(outcome.discount, 4)}"
     outside = int((outcome.columns["multiplier"] == 0).sum())
@@ -26,43 +37,65 @@ def _change(gain: float, verbs: tuple[str, str] = ("gains", "loses")) -> str:
     return f"{verbs[round(gain, 2) < 0]} {money(abs(gain))}"
 
 
+def _on_today(outcome: Outcome) -> str:
+    today = solve_independent(outcome.scenario)
+    return (
+        "Against today's independent ordering, the vendor "
+        f"{'truly ' * outcome.scenario.has_private_costs}"
+        f"{_change(today.vendor_cost - outcome.vendor_cost)} a year and the buyers "
+        f"{_change(today.buyers_cost - outcome.buyers_cost, ('gain', 'lose'))}."
+    )
+
+
 def _deal(outcome: Outcome) -> str:
     joined = outcome.having("joined")
     joined = joined[(-outcome.columns["gain"][joined]).argsort(kind="stable")]
     rounds = f" after {outcome.rounds} rounds" if outcome.rounds > 1 else ""
+    reward, step = "a side payment", "bargaining"
+    if outcome.protocol == "rebate":
+        reward = "a rebate on each order saved"
+        step = "rebate"
+    who = (
+        f"{outcome.joined:,} of {count(outcome.scenario.size, 'buyer')} joined, ordering less "
+        f"often for {reward}: {named(outcome.scenario.names, joined)}."
+        if len(joined)
+        else "No buyer takes a side payment, but the terms alone pay the vendor."
+    )
     windfall = float(outcome.columns["windfall"].sum())
     text = (
-        f"Agreement{rounds} on {_terms(outcome)}. {outcome.joined:,} of "
-        f"{count(outcome.scenario.size, 'buyer')} joined, ordering less often for a side payment: "
-        f"{named(outcome.scenario.names, joined)}. The net saving is {money(outcome.net_saving)} "
-        f"a year: the vendor {_change(outcome.vendor_gain)} and the buyers "
-        f"{_change(outcome.buyers_gain - windfall, ('gain', 'lose'))}."
+        f"Agreement{rounds} on {_terms(outcome)}. {who} {_on_today(outcome)} Of that, the {step} "
+        f"added a net saving of {money(outcome.net_saving)}: {money(outcome.vendor_gain)} for the "
+        f"vendor and {money(outcome.buyers_gain - windfall)} for the buyers"
     )
-    if round(windfall, 2):
-        text += f" The new terms also bring buyers a windfall of {money(windfall)}."
+    text += f", who also get a windfall of {money(windfall)}." if round(windfall, 2) else "."
     if (captured := outcome.captured_share) is not None:
-        text += f" The deal captures {percent(captured)} of the saving that one firm could make."
+        text += f" That is {percent(captured)} of what one firm owning all could add."
+        if round(captured, 3) > 1:
+            text += (
+                " It passes 100% since that firm would keep to the calendar, and some here do not."
+            )
     if outcome.epochs_tried > 1:
         text += f" The vendor first withdrew {count(outcome.epochs_tried - 1, 'other epoch')}."
     return text
 
 
 def _no_deal(outcome: Outcome) -> str:
-    if outcome.epoch is None:
-        announced = any(True for _ in outcome.messages)
-        stands = "Every buyer orders independently."
-        if outcome.protocol == "stackelberg":
-            why = "no buyer took the discount" if announced else "no calendar pays for its discount"
-            return f"No agreement: {why}. {stands}"
-    else:
-        independent = solve_independent(outcome.scenario)
-        stands = (
-            f"The Stackelberg terms stand: {_terms(outcome)}. Against independent ordering, the "
-            f"vendor {_change(independent.vendor_cost - outcome.vendor_cost)} a year and the "
-            f"buyers {_change(independent.buyers_cost - outcome.buyers_cost, ('gain', 'lose'))}."
-        )
+    if outcome.epoch is not None:
+        stands = f"The Stackelberg terms stand: {_terms(outcome)}. {_on_today(outcome)}"
         if outcome.protocol == "stackelberg":
             return stands
+    else:
+        stands = "Every buyer orders independently."
+        if not outcome.scenario.values("eligible").any():
+            return f"No agreement: no buyer is eligible. {stands}"
+        if outcome.protocol != "cooperative":
+            announced = any(True for _ in outcome.messages)
+            why = "no buyer took the discount" if announced else "no calendar pays for its discount"
+            return f"No agreement: {why}. {stands}"
+    if outcome.protocol == "rebate":
+        refused = len(outcome.having("rejected"))
+        why = "those whom it would move refused" if refused else "it is too small to move anyone"
+        return f"Nobody takes the rebate: {why}. {stands}"
     if not outcome.epochs_tried:
         why = "on no epoch do the buyers' moves save more than the change of terms costs"
     elif len(outcome.having("no_deal")):
@@ -92,23 +125,43 @@ def _private_costs(outcome: Outcome) -> str:
     return text
 
 
-def _advice(outcome: Outcome) -> str:
-    scenario, sentences = outcome.scenario, []
-    if (joint := joint_plan_saving(scenario)) is not None:
-        sentences.append(f"The joint plan would save more: up to {money(joint)} (--plan joint).")
-    if few := costly_few(scenario):
-        sentences.append(
-            f"The discount that satisfies everyone is {percent(few.discount, 4)}, forced up by "
-            f"{named(scenario.names, few.buyers)}. The rest would take "
-            f"{percent(few.selective_discount, 4)}, which would cut the vendor's fallback cost by "
-            f"{money(few.vendor_saving)} (--participation selective)."
+def _hints(outcome: Outcome) -> str:
+    if not (found := hints(outcome)):
+        return ""
+    opening = "The vendor could do better"
+    if not found[0].certain:
+        opening += ", if it knew the costs and every buyer took its first offer"
+    elif outcome.scenario.involves_chance:
+        opening += ", at least with this seed"
+    return " ".join([f"{opening}.", *(_hint(outcome, hint) for hint in found)])
+
+
+def _hint(outcome: Outcome, hint: Hint) -> str:
+    epoch, scenario = hint.result.epoch, outcome.scenario
+    left_out = np.flatnonzero(~hint.result.inside & (scenario.values("eligible") > 0))
+    if epoch is None:
+        how = "Announcing nothing"
+    elif hint.setting == "epochs":
+        how = f"An epoch of {epoch_words(epoch)}"
+    elif hint.setting == "participation":
+        how = (
+            f"Leaving out {named(scenario.names, left_out, 4)}"
+            if len(left_out)
+            else "Being selective"
         )
-    if sentences and scenario.has_private_costs:
-        sentences.append("That is if the vendor knew the true costs.")
-    if outcome.epoch is not None and outcome.epoch_use.share < 1:
-        sentences.append(
-            f"{'Only' if outcome.epoch_use.exact else 'About'} {percent(outcome.epoch_use.share)} "
-            "of the epochs have an order. Without dispatches on the others, the vendor's cost is "
-            f"{money(outcome.corrected_vendor_cost)}."
-        )
-    return " ".join(sentences)
+    elif hint.changes["plan"] == "joint":
+        how = "The joint plan"
+    else:
+        how = "Separate terms for each buyer, where the law allows them,"
+    flags = " ".join(f"{flag(name)} {value}" for name, value in hint.changes.items())
+    return f"{how} would save it {money(hint.saving)} a year more ({flags})."
+
+
+def _empty_epochs(outcome: Outcome) -> str:
+    if outcome.epoch is None or outcome.epoch_use.share == 1:
+        return ""
+    return (
+        f"{'Only' if outcome.epoch_use.exact else 'About'} {percent(outcome.epoch_use.share)} of "
+        "the epochs have an order. Without dispatches on the others, the vendor's cost is "
+        f"{money(outcome.corrected_vendor_cost)}."
+    )

@@ -268,3 +268,9 @@ def test_a_buyer_table_is_held_to_the_same_names(names, words):
     frame = pd.DataFrame({"buyer": names, "D": 1, "K": 1, "h": 0.1, "A": 1})
     with pytest.raises(cresim.InputError, match=words):
         cresim.load(frame, major_setup=1)
+
+
+def test_a_totals_row_does_not_make_order_numbers_buyers(tmp_path):
+    path = tmp_path / "o.csv"
+    path.write_bytes((EXPORTS / "shop-orders.csv").read_bytes() + b"Total,,22180,,,,,\n")
+    assert_right(cresim.calibrate(path, 0.2))

@@ -39,7 +39,7 @@ def test_the_minor_setup_that_brings_an_offer_in_the_papers_example():
     table = cresim.explain_joiners().set_index("buyer")
     # Buyer 6 moves from 2 to 3 at 1/26, where σ = −705.13 at a minor setup of 500.
     assert table.offer_above_minor_setup["6"] == approx(500 + 705.128 / (26 / 6), abs=0.01)
-    assert table.would_change["5"].startswith("nothing")
+    assert table.would_change["5"] == "on these terms it cannot be moved"
     assert table.reason.notna().all()
 
 

@@ -1,0 +1,29 @@
+"""Warnings that a result, though exact, may not be one to act on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cresim.scenarios import Scenario
+from cresim.solver.market import Market
+from cresim.wording import DAYS_A_YEAR, count, days
+
+
+def cautions(scenario: Scenario, epoch: float | None, multipliers: np.ndarray) -> Iterator[str]:
+    market = Market.of(scenario)
+    orders = float((1 / market.cycle).sum())
+    if orders > DAYS_A_YEAR and market.major_setup and not market.dispatch_days:
+        yield (
+            f"independent ordering is charged a dispatch for each of its {orders:,.0f} orders a "
+            "year, which is more than one a day. If a day's orders leave together, that overstates "
+            "today's cost and every gain on it. Give --dispatch-days, such as 260."
+        )
+    intervals = multipliers * (epoch or 0)
+    if intervals.max() > 1 + 1e-9:
+        rare = intervals[(intervals > 1 + 1e-9) & np.isnan(scenario.values("max_interval"))]
+        if len(rare):
+            yield (
+                f"{count(len(rare), 'buyer')} would order less often than once a year, with up to "
+                f"{days(rare.max())} between orders. --max-interval 1 holds each to a year, or to "
+                "its present cycle if that is longer."
+            )
