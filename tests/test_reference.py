@@ -152,6 +152,24 @@ def test_reproduce_explains_every_difference(cli):
     assert cli("reproduce").out.count("DIFFERS") == sum(f["differs"] for f in figures)
 
 
+def test_reproduce_is_fair_to_the_paper(cli):
+    figures = cli("reproduce --json").json["figures"]
+    claims = {f["item"]: (f["computed"], f["differs"]) for f in figures if f["table"] == "claims"}
+    assert claims == {
+        "some n = 1: vendor at 1/52": (cents(179_014.53), False),
+        "some n = 1: vendor at 1/26": (cents(173_738.20), False),
+        "some n = 1: epochs a year": (approx(26), False),
+        "saving, % of Stackelberg": (cents(8.03), True),
+        "saving, % of Problem P": (cents(8.73), False),
+    }
+    plans = [STACKELBERG[0][1], STACKELBERG[4][1], PROBLEM_P[2][1]]
+    multipliers = [(f["computed"], f["differs"]) for f in figures if f["table"] == "multipliers"]
+    assert multipliers == [(n, False) for n in digits(" ".join(plans))]
+    printed = " ".join(cli("reproduce").out.split())
+    assert "its epoch of 1/26 is right" in printed
+    assert f"Problem P at 1/26 {plans[2]} matches" in printed
+
+
 REAL = {"holding_rate": 0.25, "major_setup": 300}
 
 

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
+
+import numpy as np
 
 from cresim.answers.answer import Answer
 from cresim.render.blocks import Block, Grid
-from cresim.scenarios import load
+from cresim.scenarios import Scenario, load
 from cresim.scenarios.epochs import epoch_label
 from cresim.scenarios.storage.documents import stamp
 from cresim.solver import (
@@ -18,6 +21,7 @@ from cresim.solver import (
     solve_stackelberg,
     stackelberg_by_epoch,
 )
+from cresim.solver.formulas import within_reach
 from cresim.solver.market import Market
 
 PAPER_EPOCH = 1 / 26
@@ -25,6 +29,7 @@ TITLES = {
     "2": "Table 2: the vendor's cost at each breakpoint of epoch 1/26",
     "3a": "Table 3a: Stackelberg",
     "3b": "Table 3b: Problem P",
+    "claims": "The paper's conclusions from Table 3",
     "4": "Table 4: both setup costs at 5,000",
     "5": "Table 5: the screen of Proposition 4",
 }
@@ -38,10 +43,11 @@ _TIE = "Buyers 1 and 10 tie exactly here. The paper shows only buyer 10 moving."
 _NO_BREAKPOINT = "The printed cost is above the optimum, and is that of no breakpoint."
 _OFF_BY_9000 = "Printed: the cost at the lowest discount, plus 9,000. The next breakpoint is best."
 _STOPS_EARLY = "Printed: the cost at the lowest discount. The next breakpoint is best."
-_WRONG_EPOCH = (
-    "Having missed the optimum at 1/52, the paper takes 1/26. No buyer orders on every epoch at "
-    "1/52, which its text assumes and its constraints do not require."
+_OTHER_EPOCH = (
+    "The paper's text assumes that some buyer has n = 1, and on that assumption its 1/26 is "
+    "right. Its constraints do not require it, and at the optimum of 1/52 no buyer has n = 1."
 )
+_OTHER_BASE = "The paper divides the difference by Problem P's cost, and not by Stackelberg's."
 
 _TABLE_2 = [
     *[("173738", ""), ("179537", _MOVE_LEFT_OUT), ("188399", ""), ("191544", _MOVE_LEFT_OUT)],
@@ -57,6 +63,12 @@ _TABLE_3A_DISCOUNTS = {"1/12": ("0.002951", _MISPRINT), "1/4": ("0.011204", _LAS
 _TABLE_3B = [
     *[("220224.95", _NO_BREAKPOINT), ("178033.44", _OFF_BY_9000), ("173738.20", "")],
     *[("216109.76", _STOPS_EARLY), ("417909.76", ""), (None, "")],
+]
+# Only the plans whose printed multipliers are on record.
+_TABLE_3_MULTIPLIERS = [
+    ("Stackelberg", solve_stackelberg, "1/365", "16 37 9 58 7 30 6 41 5 16"),
+    ("Stackelberg", solve_stackelberg, "1/6", "1 1 1 1 1 1 1 1 1 1"),
+    ("Problem P", solve_cooperative, "1/26", "2 3 1 4 1 3 1 3 1 2"),
 ]
 _TABLE_5 = "0.0775 0.0866 0.0447 0.1173 0.0346 0.0645 0.0293 0.0829 0.0258 0.0387"
 
@@ -113,13 +125,59 @@ def _paper_figures() -> Iterator[PaperFigure]:
     for plan, shown in zip(cooperative_by_epoch(scenario), _TABLE_3B, strict=True):
         yield PaperFigure("3b", f"{epoch_label(plan.epoch)}: vendor", plan.vendor_cost, *shown)
     per_year = 1 / solve_cooperative(scenario).epoch
-    yield PaperFigure("3b", "epochs a year at the optimum", per_year, "26", _WRONG_EPOCH)
+    yield PaperFigure("3b", "epochs a year at the optimum", per_year, "26", _OTHER_EPOCH)
 
     yield from _table_4()
     screens = zip(scenario.names, Market.of(scenario).screen, _TABLE_5.split(), strict=True)
     for name, screen, value in screens:
         outcome = "fails" if screen < PAPER_EPOCH else "passes"
         yield PaperFigure("5", f"buyer {name} ({outcome} at 1/26)", float(screen), value)
+
+    # Saved files keep each row in its place, so later checks go at the end.
+    yield from _multipliers(scenario)
+    yield from _claims(scenario)
+
+
+def _multipliers(scenario: Scenario) -> Iterator[PaperFigure]:
+    for name, solve, epoch, printed in _TABLE_3_MULTIPLIERS:
+        computed = solve(scenario.replace(epochs=epoch)).multipliers
+        for buyer, n, shown in zip(scenario.names, computed, printed.split(), strict=True):
+            yield PaperFigure("multipliers", f"{name} at {epoch}: buyer {buyer}", float(n), shown)
+
+
+def _claims(scenario: Scenario) -> Iterator[PaperFigure]:
+    # The assumption can only raise a cost, so dearer epochs than a plan that meets it are out.
+    costs: dict[float, float] = {}
+    for plan in sorted(cooperative_by_epoch(scenario), key=lambda plan: plan.vendor_cost):
+        if plan.multipliers.min() == 1:
+            costs[plan.epoch] = plan.vendor_cost
+            break
+        costs[plan.epoch] = _cost_with_a_buyer_on_every_epoch(scenario, plan.epoch)
+    for epoch, cost in costs.items():
+        yield PaperFigure("claims", f"some n = 1: vendor at {epoch_label(epoch)}", cost, None)
+    best = min(costs, key=costs.__getitem__)
+    yield PaperFigure("claims", "some n = 1: epochs a year", 1 / best, "26")
+
+    stackelberg = solve_stackelberg(scenario).vendor_cost
+    saving = 100 * (stackelberg - costs[best])
+    yield PaperFigure(
+        "claims", "saving, % of Stackelberg", saving / stackelberg, "8.73", _OTHER_BASE
+    )
+    yield PaperFigure("claims", "saving, % of Problem P", saving / costs[best], "8.73")
+
+
+def _cost_with_a_buyer_on_every_epoch(scenario: Scenario, epoch: float) -> float:
+    """Problem P with one buyer held at n = 1, whose need(1) is then a breakpoint too."""
+    market, curve = Market.of(scenario), cost_curve(scenario, epoch)
+    needs = market.need(epoch, 1)
+    reached = needs[(curve.discounts[0] < needs) & (needs < curve.discounts[-1])]
+    costs = []
+    for discount in map(float, [*curve.discounts, *reached]):
+        for held in np.flatnonzero(needs <= within_reach(discount)):
+            multipliers = np.array(curve.multipliers_at(discount))
+            multipliers[held] = 1
+            costs.append(float(market.vendor_cost(epoch, discount, multipliers)))
+    return min(costs)
 
 
 def _table_4() -> Iterator[PaperFigure]:
@@ -152,9 +210,12 @@ def _told(rows: list[PaperFigure]) -> list[Block]:
     differing = sum(row.differs for row in rows)
     blocks: list[Block] = [
         f"Of {len(compared)} figures from Yao and Chiou (2009), {len(compared) - differing} match "
-        f"to the digits shown and {differing} differ. Each difference is marked and explained."
+        f"to the digits shown and {differing} differ. Each difference is marked and explained. "
+        "On the paper's own assumption, that some buyer has n = 1, its epoch of 1/26 is right."
     ]
     for table, title in TITLES.items():
+        if table == "claims":
+            blocks.append(_multipliers_by_plan(rows))
         notes: dict[str, int] = {}
         lines = []
         for row in (row for row in rows if row.table == table):
@@ -168,3 +229,14 @@ def _told(rows: list[PaperFigure]) -> list[Block]:
         footnote = "\n".join(f"[{number}] {note}" for note, number in notes.items())
         blocks.append(Grid(title, headers, lines, ["Figure", "Check"], footnote))
     return blocks
+
+
+def _multipliers_by_plan(rows: list[PaperFigure]) -> Grid:
+    multipliers = (row for row in rows if row.table == "multipliers")
+    lines = []
+    for plan, group in groupby(multipliers, lambda row: row.item.partition(":")[0]):
+        buyers = list(group)
+        computed = " ".join(f"{row.computed:.0f}" for row in buyers)
+        lines.append([plan, computed, "DIFFERS" if any(r.differs for r in buyers) else "matches"])
+    headers = ["Plan", "Computed", "Check"]
+    return Grid("Table 3: the multipliers of three plans", headers, lines, headers)

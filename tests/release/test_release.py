@@ -12,10 +12,14 @@ RELEASES = {
     for path in sorted(Path(__file__).parent.glob("*.json.gz"))
 }
 WORDS = {"version", "answer", "assumption", "note", "reason", "would_change"}
+# The figures that `reproduce` checks, wherever it gives them, may gain rows at the end.
+GROWING = ("/json/figures", "/files/paper.json/figures", "/files/paper.csv")
 
 
 def differences(old, new, place=""):
     """Where `new` does not keep what `old` has."""
+    if place in GROWING:
+        new = new[: len(old)]
     if isinstance(old, dict) and isinstance(new, dict):
         for key, value in old.items():
             if key not in new:
@@ -80,3 +84,10 @@ def test_the_comparison_lets_additions_pass_and_nothing_else():
     ):
         assert list(differences(old, old | change))
     assert list(differences(old, {"cost": [1.0], "signature": [first]}))
+
+
+@pytest.mark.parametrize("place", GROWING)
+def test_the_papers_figures_may_grow_only_at_the_end(place):
+    assert not list(differences([1, 2], [1, 2, 3], place))
+    for rows in ([1], [1, 3, 2], [3, 1, 2]):
+        assert list(differences([1, 2], rows, place))
