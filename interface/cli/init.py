@@ -17,9 +17,13 @@ from cresim.scenarios.storage.files import write_files
 
 _TEMPLATE = """\
 # A cresim scenario. Costs are per year, in one currency. A flag overrides this file.
-# The settings behind a # show their defaults; dispatch_days has none.
+# The settings behind a # show their defaults.
 
 {scenario}
+
+# These two are off unless you set them. The values are examples.
+# dispatch_days = 260  # {dispatch_days}
+# max_interval = "26w"  # {max_interval}
 
 # Values for every buyer that gives none of its own.
 holding_rate = 0.1  # {holding_rate}
@@ -62,8 +66,9 @@ def init(
 
 
 def _starter_scenario() -> str:
+    names = [name for name in ABOUT if name != "dispatch_days"]  # it has no default to show
     groups = {
-        group.lower(): "\n".join(_line(name) for name in ABOUT if ABOUT[name].group == group)
+        group.lower(): "\n".join(_line(name) for name in names if ABOUT[name].group == group)
         for group in (SCENARIO, BEHAVIOUR, NEGOTIATION)
     }
     return _TEMPLATE.format_map({name: about.help for name, about in ABOUT.items()} | groups)
@@ -74,6 +79,5 @@ def _line(name: str) -> str:
         return f"{name} = 200  # {ABOUT[name].help}"
     default = getattr(DEFAULTS, name)
     value = list(map(epoch_label, default)) if name == "epochs" else default or 0
-    value = 260 if name == "dispatch_days" else value
     remark = ABOUT[name].help if ABOUT[name].kind else setting_help(name)
     return f"# {name} = {json.dumps(value)}  # {remark}"

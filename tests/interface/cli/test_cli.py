@@ -92,8 +92,12 @@ def test_init_writes_a_scenario_that_agrees_and_shows_true_defaults(cli):
     first = cli("run scenario.toml --json").json
     assert first["outcome"] == "cooperative"
     text = Path("scenario.toml").read_text()
-    Path("scenario.toml").write_text(re.sub(r"(?m)^# (?!buyers)(\w+ = )", r"\1", text))
+    examples = "dispatch_days|max_interval"
+    Path("scenario.toml").write_text(re.sub(rf"(?m)^# (?!buyers|{examples})(\w+ = )", r"\1", text))
     assert cli("run scenario.toml --json").json == first
+    Path("scenario.toml").write_text(re.sub(rf"(?m)^# ({examples})", r"\1", text))
+    settings = cli("run scenario.toml --json").json["settings"]
+    assert (settings["dispatch_days"], settings["max_interval"]) == (260, 0.5)
     assert cli("init").status == 2
 
 
