@@ -142,12 +142,16 @@ def _hint(outcome: Outcome, hint: Hint) -> str:
     if epoch is None:
         how = "Announcing nothing"
     elif hint.setting == "epochs":
-        how = f"An epoch of {epoch_words(epoch)}"
+        how = (
+            "More epochs to choose from"
+            if epoch == outcome.epoch
+            else f"An epoch of {epoch_words(epoch)}"
+        )
     elif hint.setting == "participation":
         how = (
             f"Leaving out {named(scenario.names, left_out, 4)}"
             if len(left_out)
-            else "Being selective"
+            else "Being free to leave buyers out"
         )
     elif hint.changes["plan"] == "joint":
         how = "The joint plan"

@@ -117,8 +117,9 @@ def test_the_headline_gives_both_steps(cli):
 
 
 def test_a_wrong_estimate_shows_as_the_true_loss(cli):
-    flags = "run --misreport 0.01 --protocol stackelberg --major-setup 1000"
+    flags = "run --estimate-error 0.3 --epochs 1/26 --major-setup 150"
     vendor = cli(flags, "--json").json["vendor"]
+    assert vendor["cost"] < vendor["stackelberg_cost"]  # so the bargaining alone looks like a gain
     assert f"truly loses {vendor['cost'] - vendor['independent_cost']:,.2f}" in cli(flags).text
 
 
