@@ -86,13 +86,17 @@ class Buyer(Party):
         super().__init__(model)
         self.index: int = index
         self.demand = demand
+        self.rules = rules
+        self.new_behaviour = new_behaviour
+        self.start(order_cost, holding_rate, longest)
+
+    def start(self, order_cost: float, holding_rate: float, longest: float | None) -> None:
+        """Order independently at these costs, with no terms heard."""
         self.order_cost = order_cost
         self.holding_rate = holding_rate
         self.longest = longest  # the time between orders that it can bear
-        self.rules = rules
-        self.new_behaviour = new_behaviour
         self.holding, self.cycle, self.eoq_cost, self.least_need = economic_order(
-            demand, order_cost, holding_rate, rules.min_saving, math
+            self.demand, order_cost, holding_rate, self.rules.min_saving, math
         )
         # What is in force. Outside the calendar, the multiplier is 0.
         self.multiplier, self.discount, self.side_payment, self.cost = 0, 0.0, 0.0, self.eoq_cost

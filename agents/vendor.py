@@ -34,23 +34,17 @@ class Vendor(Party):
 
     index = None
 
-    def __init__(
-        self,
-        model: mesa.Model,
-        market: Market,
-        rules: Settings,
-        names: Sequence[str],
-        power: np.ndarray,
-        patience: np.ndarray,
-        seed: int,
-    ) -> None:
-        """`market` is the vendor's belief. The buyers' power and patience are known to all."""
+    def __init__(self, model: mesa.Model, names: Sequence[str], patience: np.ndarray) -> None:
+        """The buyers' patience is known to all, as is their power."""
         super().__init__(model)
+        self.names = names
+        self.patience = patience
+
+    def start(self, market: Market, rules: Settings, power: np.ndarray, seed: int) -> None:
+        """Begin a negotiation. `market` is its belief."""
         self.market = market
         self.rules = rules
-        self.names = names
         self.power = power
-        self.patience = patience
         self.seed = seed
         self.announced_epoch: float | None = None
         self.options: list[Terms] = []  # best first

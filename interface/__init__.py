@@ -10,8 +10,10 @@ from cresim.simulation import presenter as _presenter
 
 if TYPE_CHECKING:
     from cresim.api import (
+        Advice,
         Outcome,
         Sweep,
+        advise,
         calibrate,
         compare_splits,
         explain_joiners,
@@ -24,11 +26,13 @@ if TYPE_CHECKING:
     from cresim.scenarios import InputError, InputWarning, Scenario
 
 __all__ = [
+    "Advice",
     "InputError",
     "InputWarning",
     "Outcome",
     "Scenario",
     "Sweep",
+    "advise",
     "calibrate",
     "compare_splits",
     "explain_joiners",

@@ -9,18 +9,22 @@ from typing import Any
 
 import pandas as pd
 
+from cresim.answers.advice import Advice
 from cresim.answers.joiners import JoinersAnswer
 from cresim.answers.run.document import read_outcome
 from cresim.answers.run.words import warnings_about
 from cresim.answers.splits import verdict
 from cresim.answers.sweep import Sweep
 from cresim.render.blocks import as_frame
+from cresim.render.console import announced
 from cresim.scenarios import Scenario
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
+from cresim.scenarios.business import read_business
 from cresim.scenarios.errors import warn_all
 from cresim.scenarios.history import calibration
 from cresim.scenarios.sources import load_and_warn
 from cresim.scenarios.studies.reader import load_study
+from cresim.simulation.analyses.advice import weigh
 from cresim.simulation.analyses.joiners import explain, group_header
 from cresim.simulation.analyses.splits import compare
 from cresim.simulation.outcome import Outcome
@@ -100,6 +104,20 @@ def calibrate(
         years=result.years, dispatch_days=result.dispatch_days, assumption=result.assumption
     )
     return frame
+
+
+def advise(source: Any, *, progress: bool = False, **settings: Any) -> Advice:
+    """Compare the contracts on order lines, a buyer table or a scenario, and recommend one.
+
+    Takes the settings and reading options of `load`, and those of `calibrate`.
+    """
+    business = read_business(source, settings)
+    warn_all(
+        business.notes[len(source.notes) if isinstance(source, Scenario) else 0 :], stacklevel=2
+    )
+    advice = Advice(weigh(business, announced) if progress else weigh(business))
+    warn_all(advice._warnings(), stacklevel=2)
+    return advice
 
 
 def sweep(

@@ -21,6 +21,13 @@ MEANING = {
     "follows": "the discount meets its guarantee",
     "outside": "it is not eligible, or the terms do not suit it",
 }
+CONTRACT_TERMS = {
+    "nothing": "every customer orders when it likes, as today",
+    "discount": "one discount, for any customer who orders only on the calendar's dates",
+    "rebate": "the same, and a posted rebate for each order that a customer saves",
+    "side-payments": "the same discount, and an agreed payment to some for ordering less often",
+    "individual": "a discount and a payment of its own for each customer",
+}
 LABELS = {
     "agreement_rate": "Agreement rate",
     "joining_rate": "Joining rate",
@@ -69,3 +76,8 @@ def named(names: Sequence[str], buyers: np.ndarray, most: int = 6) -> str:
     """`buyer 3`, or `buyers 1, 2 and 9 more`."""
     noun = "buyer" if len(buyers) == 1 else "buyers"
     return f"{noun} {listed((names[index] for index in buyers.tolist()), most)}"
+
+
+def roughly(value: float | None) -> str:
+    """An estimate, in whole units."""
+    return NOTHING if value is None else f"{value:z,.0f}" if abs(value) < 1e11 else money(value)

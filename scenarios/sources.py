@@ -17,6 +17,7 @@ from cresim.scenarios.reading.toml import merge_section, read_toml
 from cresim.scenarios.scenario import Scenario, gaps
 from cresim.scenarios.settings import DEFAULTS, REQUIRED
 from cresim.scenarios.storage.documents import (
+    ADVICE_FILE,
     RESULT_FILE,
     SWEEP_FILE,
     read_document,
@@ -81,6 +82,10 @@ def _existing(path: Path) -> Path:
         return path / RESULT_FILE
     if os.path.isfile(path / SWEEP_FILE):
         raise InputError(f"{path} holds a sweep. To repeat one of its runs: cresim run DIR --run N")
+    if os.path.isfile(path / ADVICE_FILE):
+        raise InputError(
+            f"{path} holds advice. Give one of its contracts: {path / 'discount.toml'}"
+        )
     if not os.path.exists(path):
         raise InputError(
             f"{quoted(path) if len(str(path)) < 60 else path} is neither a file nor a built-in "
@@ -123,10 +128,6 @@ def beside(path: Path, relative: str) -> Path:
     return path.parent / relative.replace("\\", "/")
 
 
-class OrderExport(InputError):
-    """Order lines were given where buyers were expected."""
-
-
 def _from_file(
     source: Any, reading: Reading, in_file: dict[str, Any], given: dict[str, Any]
 ) -> Scenario:
@@ -138,9 +139,9 @@ def _from_file(
         if "demand" in {*in_file, *given, *reading.column} or not is_order_export(source, reading):
             raise
     name = source if isinstance(source, Path) else FROM_FRAME
-    raise OrderExport(
+    raise InputError(
         f"{name} holds order lines, not buyers. Make a buyer table of it first: "
-        f"cresim calibrate {name} --holding-rate 25% --out buyers.csv"
+        f"cresim calibrate {name} --holding-rate 25% --out buyers.csv. Or give it to cresim advise."
     )
 
 

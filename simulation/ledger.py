@@ -34,6 +34,9 @@ class Ledger:
 def read_ledger(market: Market, epoch: float | None, buyers: Sequence[Buyer]) -> Ledger:
     books = map(attrgetter("multiplier", "discount", "side_payment", "cost", "cost_at_own"), buyers)
     columns = np.fromiter(chain.from_iterable(books), float, 5 * len(buyers)).reshape(-1, 5).T
+    if market.eligible is not None:  # the others have heard nothing, and order as before
+        columns = market.core.among_all(columns)
+        columns[3:, ~market.eligible] = market.eoq_cost[~market.eligible]
     multipliers, discounts, payments, costs, staying = columns
     if epoch is None:
         vendor_cost = market.independent_cost

@@ -3,7 +3,6 @@
 import secrets
 from collections.abc import Mapping
 from functools import cached_property
-from importlib import import_module
 from numbers import Integral
 from operator import attrgetter
 from typing import Any
@@ -11,31 +10,25 @@ from typing import Any
 import mesa
 import numpy as np
 
+from cresim.scenarios import Scenario
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import warn_all
 from cresim.scenarios.sources import load_and_warn
-from cresim.simulation.negotiation import Negotiation
-from cresim.simulation.outcome import STATUSES, Outcome
+from cresim.simulation.outcome import Outcome
 from cresim.simulation.rehearsal import check_message_count
-from cresim.simulation.seating import believed_market, seat_buyers, seat_vendor
-from cresim.solver.market import Market
+from cresim.simulation.seating import Floor, believed_market
 
 _REPORTED = ("phase", "round", "joined", "enacted", "net_saving", "vendor_cost", "system_cost")
-_MESA_IDS = getattr(mesa.Agent, "_ids", None)  # Mesa 3.3 numbers agents in this table
 
 
-class NegotiationModel(mesa.Model):
+class NegotiationModel(Floor):
     """One negotiation. A step is an announcement, a round of bargaining, or a closing.
 
     `scenario` and the other keywords are what `cresim.load` takes. The seed is `rng`, or else the
     `seed` setting; with neither, a new one is drawn, so that replications differ.
     `agent_reporters` go to the data collector.
     """
-
-    # Mesa 3.5's own. While it is set, SolaraViz passes it in place of ours on Reset.
-    scenario: Any = None
-    running: bool
 
     def __init__(
         self,
@@ -45,38 +38,15 @@ class NegotiationModel(mesa.Model):
         agent_reporters: Mapping[str, Any] | str | None = None,
         **kwargs: Any,  # SolaraViz on Mesa 3.3 knows them by no other name
     ) -> None:
-        self.case = case = load_and_warn(scenario, kwargs)
-        self.seed = _choose_seed(rng, case.settings.seed)
-        if kwargs.get("seed") is not None and case.settings.seed != self.seed:
-            warn_all(["seed has no effect, since rng is given too. Give only one."], stacklevel=2)
-        super().__init__(rng=self.seed)
-        self.scenario = None
-
-        self.market = Market.of(case)
-        belief = believed_market(case, self.seed)
-        check_message_count(case, belief, self.seed)
-        self.vendor, self.buyers = (
-            seat_vendor(self, case, belief, self.seed),
-            seat_buyers(self, case),
-        )
-        if _MESA_IDS is not None:
-            self._last_id = (
-                next(_MESA_IDS.pop(self)) - 1
-            )  # or the table would keep every model alive
-            self.register_agent = self._register_later_agent
-        protocol = import_module(f"cresim.simulation.protocols.{case.settings.protocol}")
-        rules = getattr(protocol, case.settings.protocol.capitalize())
-        self.negotiation: Negotiation = rules(case, self.seed, self.vendor, self.buyers)
-        self._standing: Outcome | None = None
+        case = load_and_warn(scenario, kwargs)
+        seed = choose_seed(rng, case, kwargs)
+        belief = believed_market(case, seed)
+        check_message_count(case, belief, seed)
+        super().__init__(case, seed)
+        self._begin(case, belief, seed)
         if isinstance(agent_reporters, str):  # batch_run hands over a dict's keys one by one
             agent_reporters = {agent_reporters: agent_reporters}
         self.datacollector = mesa.DataCollector({name: name for name in _REPORTED}, agent_reporters)
-
-    def _register_later_agent(self, agent: mesa.Agent) -> None:
-        assert _MESA_IDS is not None
-        _MESA_IDS.pop(self, None)
-        agent.unique_id = self._last_id = self._last_id + 1
-        super().register_agent(agent)
 
     def step(self) -> None:
         if not self.running:
@@ -95,15 +65,6 @@ class NegotiationModel(mesa.Model):
         self.running = was_running if lags else negotiation.next_step is not None
         collector.collect(self)
 
-    def standing(self, buyer: int | None) -> tuple[str, float]:
-        """The status and the gain over the fallback, so far, of a buyer or (None) the vendor."""
-        if not self.negotiation.steps:
-            return "vendor" if buyer is None else "outside", 0.0
-        now = self._standing = self._standing or self.negotiation.outcome()
-        if buyer is None:
-            return "vendor", now.vendor_gain
-        return STATUSES[now.columns["status"][buyer]], now.columns["gain"].item(buyer)
-
     @cached_property
     def outcome(self) -> Outcome:
         """The result, playing any steps that remain."""
@@ -115,7 +76,10 @@ for _name in (*_REPORTED, "epoch", "transcript", "ledger", "fallback"):
     setattr(NegotiationModel, _name, property(attrgetter(f"negotiation.{_name}")))
 
 
-def _choose_seed(rng: Any, setting: int | None) -> int:
+def choose_seed(rng: Any, case: Scenario, given: Mapping[str, Any]) -> int:
+    setting = case.settings.seed
+    if rng is not None and given.get("seed") not in (None, rng if np.isscalar(rng) else None):
+        warn_all(["seed has no effect, since rng is given too. Give only one."], stacklevel=3)
     if isinstance(rng, str):  # as a text field of SolaraViz gives it
         return check_settings({"seed": rng})["seed"]
     if isinstance(rng, Integral):

@@ -64,6 +64,10 @@ class Negotiation:
             self.steps += 1
             self.next_step = self.next_step()
 
+    def play(self) -> None:
+        while self.next_step:
+            self.step()
+
     def announce(self, announcements: list[Announcement]) -> list[Acceptance | Rejection]:
         """One for everyone who is eligible, or one for each."""
         self.record("vendor", announcements)
@@ -88,7 +92,7 @@ class Negotiation:
             self.transcript.record(Mail(self.steps, self.round, sender, epoch, messages))
 
     def update_books(self) -> None:
-        ledger = self.ledger = read_ledger(self.market, self.epoch, self.buyers)
+        ledger = self.ledger = read_ledger(self.market, self.epoch, self.addressed)
         self.vendor_cost, self.system_cost = ledger.vendor_cost, ledger.system_cost
         if self.enacted == "cooperative":
             self.net_saving = ledger.net_saving_over(self.fallback)

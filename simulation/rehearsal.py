@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from math import fsum
 from typing import Any
 
-import mesa
 import numpy as np
 
 from cresim.agents.messages import EVERYONE, Announcement, Enactment, Message
 from cresim.scenarios import InputError, Scenario, limits
 from cresim.simulation.protocols.cooperative import Cooperative
-from cresim.simulation.seating import seat_buyers, seat_vendor
+from cresim.simulation.seating import Floor
 from cresim.solver.market import Market
+from cresim.solver.terms import priced_terms
 
 MESSAGES_REHEARSED = 500_000  # on one epoch, if everyone in the sample holds out
 MOST_SAMPLED = 500
@@ -24,28 +24,22 @@ def check_message_count(case: Scenario, belief: Market, seed: int) -> None:
     most = 2 * case.size * (1 + (settings.deadline + 1) * len(settings.epochs))
     if most <= limits.MESSAGES or settings.protocol != "cooperative":
         return
-    stage = mesa.Model(rng=seed)  # with draws of its own, so that the run keeps its draws
-    try:
-        vendor = seat_vendor(stage, case, belief, seed)
-        if not vendor.has_terms_to_try():
-            return
-        offered = np.zeros(case.size, dtype=bool)
-        for terms in vendor.options:
-            offered[terms.offered] |= terms.net_saving > 0
-        if not offered.any():
-            return
-        size = min(MESSAGES_REHEARSED // (2 * settings.deadline), MOST_SAMPLED, offered.sum())
-        sample = np.sort(stage.rng.choice(np.flatnonzero(offered), size, replace=False))
-        buyers = dict(zip(sample.tolist(), seat_buyers(stage, case, sample), strict=True))
-        _Rehearsal(case, seed, vendor, []).play(buyers, sample, int(offered.sum()))
-    finally:
-        getattr(mesa.Agent, "_ids", {}).pop(stage, None)
+    offered = np.zeros(case.size, dtype=bool)
+    for terms in priced_terms(belief, settings.plan):
+        offered[terms.offered] |= terms.net_saving > 0
+    if size := min(MESSAGES_REHEARSED // (2 * settings.deadline), MOST_SAMPLED, offered.sum()):
+        rng = np.random.default_rng([seed, 5])
+        sample = np.sort(rng.choice(np.flatnonzero(offered), size, replace=False))
+        stage = Floor(case, seed, sample)  # with draws of its own, so that the run keeps its draws
+        stage.vendor.start(belief, settings, case.values("buyer_power"), seed)
+        buyers = {buyer.index: buyer for buyer in stage.buyers}
+        _Rehearsal(case, seed, stage.vendor, []).rehearse(buyers, sample, int(offered.sum()))
 
 
 class _Rehearsal(Cooperative):
     buyers: Any  # the sample's, by position
 
-    def play(self, buyers: dict[int, Any], sample: np.ndarray, population: int) -> None:
+    def rehearse(self, buyers: dict[int, Any], sample: np.ndarray, population: int) -> None:
         vendor, self.buyers, self.heard = self.vendor, buyers, Counter[int]()
         if announcements := vendor.lead(sample):
             self.announce(announcements)

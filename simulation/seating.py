@@ -1,6 +1,7 @@
-"""Makes a scenario's agents, and gives each what it may know."""
+"""Where a scenario's agents meet, each knowing only what it may."""
 
 from functools import partial
+from importlib import import_module
 from itertools import repeat
 from typing import Any
 
@@ -11,22 +12,67 @@ from cresim.agents import Behaviour, plugins
 from cresim.agents.buyer import Buyer, Rules
 from cresim.agents.vendor import Vendor
 from cresim.scenarios import Scenario
+from cresim.simulation.negotiation import Negotiation
+from cresim.simulation.outcome import STATUSES, Outcome
 from cresim.solver.market import Market
 
-
-def seat_vendor(model: mesa.Model, case: Scenario, belief: Market, seed: int) -> Vendor:
-    known = case.names, case.values("buyer_power"), case.values("patience")
-    return Vendor(model, belief, case.settings, *known, seed)
+_MESA_IDS = getattr(mesa.Agent, "_ids", None)  # Mesa 3.3 numbers agents in this table
 
 
-def seat_buyers(model: mesa.Model, case: Scenario, who: Any = slice(None)) -> list[Buyer]:
-    market = Market.of(case)
-    columns = np.arange(case.size), market.demand, market.order_cost, market.holding_rate
-    rules = Rules(market.min_saving, market.power_of_two, case.settings.deadline)
-    own = (column[who].tolist() for column in columns)
-    limits = repeat(None) if market.longest is None else market.longest[who].tolist()
-    shared = repeat(rules), repeat(partial(_behaviour, case))
-    return list(map(Buyer, repeat(model), *own, limits, *shared))
+class Floor(mesa.Model):
+    """A Mesa model with a scenario's agents in it, who can negotiate again and again."""
+
+    # Mesa 3.5's own. While it is set, SolaraViz passes it in place of ours on Reset.
+    scenario: Any = None
+    running: bool
+
+    def __init__(self, case: Scenario, seed: int, only: Any = slice(None)) -> None:
+        super().__init__(rng=seed)
+        self.scenario, self.case, self.seed, self.market = None, case, seed, Market.of(case)
+        self.vendor = Vendor(self, case.names, case.values("patience"))
+        market, who = self.market, np.arange(case.size)[only].tolist()
+        rules = Rules(market.min_saving, market.power_of_two, case.settings.deadline)
+        own = who, market.demand[only].tolist(), *_costs(market, only)
+        shared = repeat(rules), repeat(partial(_behaviour, case))
+        self.buyers: list[Buyer] = list(map(Buyer, repeat(self), *own, *shared))
+        self.negotiation: Any = None
+        self._standing: Outcome | None = None
+        if _MESA_IDS is not None:
+            self._last_id = next(_MESA_IDS.pop(self)) - 1  # or it would keep every model alive
+            self.register_agent = self._register_later_agent
+
+    def _register_later_agent(self, agent: mesa.Agent) -> None:
+        assert _MESA_IDS is not None
+        _MESA_IDS.pop(self, None)
+        agent.unique_id = self._last_id = self._last_id + 1
+        super().register_agent(agent)
+
+    def _begin(self, case: Scenario, belief: Market, seed: int) -> Negotiation:
+        """A new negotiation. `case` has the same buyers, but may have other costs and rules."""
+        self.vendor.start(belief, case.settings, case.values("buyer_power"), seed)
+        name = case.settings.protocol
+        protocol = getattr(import_module(f"cresim.simulation.protocols.{name}"), name.capitalize())
+        negotiation, market = protocol(case, seed, self.vendor, self.buyers), Market.of(case)
+        if self.negotiation is not None or market is not self.market:
+            who = slice(None) if market.eligible is None else market.eligible
+            for buyer, *costs in zip(negotiation.addressed, *_costs(market, who), strict=False):
+                buyer.start(*costs)
+        self.negotiation, self._standing = negotiation, None
+        return negotiation
+
+    def standing(self, buyer: int | None) -> tuple[str, float]:
+        """The status and the gain over the fallback, so far, of a buyer or (None) the vendor."""
+        if not (self.negotiation and self.negotiation.steps):
+            return "vendor" if buyer is None else "outside", 0.0
+        now = self._standing = self._standing or self.negotiation.outcome()
+        if buyer is None:
+            return "vendor", now.vendor_gain
+        return STATUSES[now.columns["status"][buyer]], now.columns["gain"].item(buyer)
+
+
+def _costs(market: Market, who: Any) -> list[Any]:
+    longest = repeat(None) if market.longest is None else market.longest[who].tolist()
+    return [market.order_cost[who].tolist(), market.holding_rate[who].tolist(), longest]
 
 
 def _behaviour(case: Scenario, buyer: int) -> Behaviour:
@@ -46,8 +92,14 @@ def believed_market(scenario: Scenario, seed: int) -> Market:
             market = Market(scenario, misreport * hedge, hedge)
             scenario.memo["misreported"] = misreport.tobytes(), market
         return market
+    return Market(scenario, *(hedge * f for f in error_factors(scenario, seed, misreport)))
+
+
+def error_factors(scenario: Scenario, seed: int, misreport: Any = 1) -> tuple[Any, Any]:
+    """By which the vendor's view of each order cost and holding rate differs from the truth."""
     # A stream of its own, so that the error does not shift the buyers' draws.
-    factors = np.random.default_rng([seed, 1]).lognormal(0, error, (scenario.size, 2)) * hedge
+    rng, settings = np.random.default_rng([seed, 1]), scenario.settings
+    order_cost, holding_rate = rng.lognormal(0, settings.estimate_error, (scenario.size, 2)).T
     if settings.estimates == "observed":  # one factor for both keeps the cycle that was seen
-        return Market(scenario, factors[:, 0], factors[:, 0])
-    return Market(scenario, misreport * factors[:, 0], factors[:, 1])
+        return order_cost, order_cost
+    return misreport * order_cost, holding_rate

@@ -107,6 +107,8 @@ def _change(joiners: Joiners, index: int, buyer: dict[str, Any]) -> str:
         why = "there is no calendar for it to follow"
     elif status == "outside":
         why = f"it needs a discount of {percent(rounded_up(buyer['needs_discount'], 4, 12), 4)}"
+    elif status == "follows":
+        why = "the discount is enough"
     elif status == "no_deal" and outcome.epochs_tried:
         why = "it accepted, but that did not pay the vendor"
     elif status == "no_deal":
@@ -159,6 +161,11 @@ def _opening(joiners: Joiners) -> str:
     if not outcome.joined:
         if outcome.outcome == "cooperative":
             return "Nobody joins, but the new terms alone pay the vendor, so they are enacted."
+        if outcome.protocol == "stackelberg":
+            return (
+                f"{len(outcome.having('follows')):,} of {count(len(names), 'buyer')} follow the "
+                "calendar for its discount. Under this protocol nobody is paid to order less often."
+            )
         if not outcome.options:
             why = (
                 "nobody takes the rebate" if outcome.epoch else "there is no calendar for a rebate"

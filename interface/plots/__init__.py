@@ -1,5 +1,6 @@
 """Matplotlib figures. Each takes an optional `ax`, and returns the axes that it drew on."""
 
+from cresim.plots.advice import contracts
 from cresim.plots.curve import cost_curve
 from cresim.plots.outcomes import calendar, costs, who_joins
 from cresim.plots.rounds import offers
@@ -9,6 +10,7 @@ from cresim.plots.sweeps import sweep_curves, sweep_heat_map
 __all__ = [
     "bargaining_power",
     "calendar",
+    "contracts",
     "cost_curve",
     "costs",
     "offers",

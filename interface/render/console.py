@@ -23,10 +23,17 @@ def show_json(document: Any) -> None:
     print(json_text(document))
 
 
-def tracked(work: Sequence[Any]) -> Iterable[Any]:
+def tracked(work: Sequence[Any], what: str = "Playing") -> Iterable[Any]:
     """The same items, with a progress bar if someone is watching."""
     watched = sys.stderr.isatty()
-    return track(work, "Playing", console=Console(stderr=True), transient=True) if watched else work
+    return track(work, what, console=Console(stderr=True), transient=True) if watched else work
+
+
+def announced(work: Sequence[Any], what: str) -> Iterable[Any]:
+    """The same, but a log gets a line for it."""
+    if not sys.stderr.isatty() and len(work) > 1:
+        tell(f"{what}...")
+    return tracked(work, what)
 
 
 @contextmanager

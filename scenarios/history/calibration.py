@@ -38,6 +38,7 @@ _ASSUMPTIONS = {
 @dataclass(frozen=True)
 class Calibration:
     lines: OrderLines
+    holding_rate: float
     span: str
     table: dict[str, list[Any]]
     first_day: dt.date
@@ -127,7 +128,7 @@ def calibrate_lines(lines: OrderLines, rate: float, span: str) -> Calibration:
         )
     notes = [*lines.notes, *(f"{lines.source}: {doubt}" for doubt in doubts)]
     rates = len(orders.days) / years, orders.dispatches / years
-    return Calibration(lines, span, table, *ends, years, *rates, counts, notes)
+    return Calibration(lines, rate, span, table, *ends, years, *rates, counts, notes)
 
 
 def _doubts(lines: OrderLines, table: dict[str, list[Any]], buys: np.ndarray) -> list[str]:

@@ -20,6 +20,7 @@ from cresim.scenarios.settings import ABOUT, DEFAULTS, Settings
 
 FORMAT = 1
 RESULT_FILE = "result.json"
+ADVICE_FILE = "advice.json"
 SWEEP_FILE = "sweep.json"
 
 

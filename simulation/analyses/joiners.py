@@ -105,8 +105,6 @@ def explain(
     track: Callable[[range], Iterable[int]] = iter,
 ) -> Joiners:
     """`track` may show the progress of the replications."""
-    if scenario.settings.protocol == "stackelberg":
-        raise InputError("Nobody joins under the Stackelberg protocol. Leave out --protocol.")
     if replications is not None and not (
         isinstance(replications, int | np.integer) and 1 <= replications <= limits.RUNS
     ):

@@ -1,0 +1,50 @@
+"""A scenario as a TOML file and a buyer table, which `load` reads back as it was."""
+
+import json
+from typing import Any
+
+from cresim.scenarios.checks import flag_text
+from cresim.scenarios.players import label
+from cresim.scenarios.scenario import Scenario
+from cresim.scenarios.settings import ABOUT, COLUMN_OF, DEFAULTS
+from cresim.scenarios.storage.documents import stored_value
+
+BUYERS_FILE = "buyers.csv"
+
+
+def buyer_table(scenario: Scenario) -> dict[str, Any]:
+    columns = {
+        COLUMN_OF[name]: [_cell(name, cell) for cell in column.tolist()]
+        for name, column in scenario.columns.items()
+    }
+    return {"buyer": scenario.names, **columns, **scenario.extras}
+
+
+def _cell(name: str, value: Any) -> Any:
+    if value is None or value != value:
+        return None
+    if name == "eligible":
+        return bool(value)
+    return stored_value(name, value) if ABOUT[name].kind else label(value)
+
+
+def toml_text(scenario: Scenario, remark: str, inline: bool = False) -> str:
+    """The settings that are not the defaults. The buyers are in BUYERS_FILE, or `inline`."""
+    lines = [f"# {remark}", *([] if inline else [f'buyers = "{BUYERS_FILE}"', 'decimal = "point"'])]
+    for name, value in scenario.settings:
+        if value != getattr(DEFAULTS, name):
+            text = flag_text(name, value) if name == "epochs" else _cell(name, value)
+            lines.append(f"{name} = {_toml(text)}  # {ABOUT[name].help}")
+    table = buyer_table(scenario) if inline else {}
+    for row in zip(*table.values(), strict=True):
+        cells = (
+            f"{_toml(key)} = {_toml(cell)}"
+            for key, cell in zip(table, row, strict=True)
+            if cell is not None
+        )
+        lines += ["", "[[buyers]]", *cells]
+    return "\n".join([*lines, ""])
+
+
+def _toml(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
