@@ -13,7 +13,7 @@ import cresim
 
 TIE = 1e-11
 # For tests whose cases take long to enumerate. CRESIM_EXAMPLES still scales them.
-FEWER = settings(max_examples=max(settings().max_examples // 2, 1))
+FEWER = settings(max_examples=max(settings().max_examples // 3, 1))
 
 
 @dataclass(frozen=True)

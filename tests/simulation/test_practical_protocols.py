@@ -11,6 +11,8 @@ from pytest import approx
 import cresim
 from cresim.simulation import NegotiationModel
 
+pytestmark = pytest.mark.filterwarnings("ignore:independent ordering is charged")
+
 PLANS = ["efficient", "breakpoint", "joint"]
 NEW_CONTRACTS = [{"plan": "efficient"}, {"protocol": "rebate"}]
 ALL_CONTRACTS = [

@@ -1,5 +1,6 @@
 """The solver against enumeration, with the practical terms and the contract variants mixed."""
 
+import numpy as np
 import oracle
 import pytest
 from hypothesis import given
@@ -82,3 +83,12 @@ def test_the_curve_holds_the_breakpoints_and_the_optimum(case):
 def test_the_edges_equal_brute_force(name):
     assert_plans(EDGES[name])
     assert_curve(EDGES[name])
+
+
+def test_shared_dispatches_rank_buyers_by_their_cost_per_order():
+    # Unlike cycles and a costly dispatch make the order of the buyers matter.
+    rng = np.random.default_rng(0)
+    contract = {"participation": "selective", "discounts": "individual", "dispatch_days": 250}
+    for _ in range(40):
+        buyers = 10 ** rng.uniform([5, 1, -1, 0], [7, 3.5, -0.5, 2], (6, 4))
+        assert_plans(oracle.Case(buyers.tolist(), 300.0, 0.3, (1 / 26, 1 / 12), contract))
