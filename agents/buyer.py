@@ -127,8 +127,6 @@ class Buyer(Party):
         return self.follows
 
     def answer_offer(self, offer: Offer, round: int) -> Acceptance | Rejection:
-        if self.longest and self._allowed(offer.multiplier) < offer.multiplier:
-            return Rejection(self.index)  # the vendor has misjudged its cycle
         talks = self.talks = self.talks or self._open_talks(offer)
         if talks.accepts(offer, round):
             talks.agreed = True

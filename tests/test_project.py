@@ -59,7 +59,7 @@ def test_imports_run_one_way_with_no_circle():
                 # Within a folder, a subfolder counts as one file.
                 shared = [*map(str.__eq__, module, other), False].index(False) + 1
                 graph.add_edge("/".join(module[:shared]), "/".join(other[:shared]))
-    assert graph.has_edge("simulation/model", "simulation/negotiation")
+    assert graph.has_edge("simulation/protocols", "simulation/negotiation")
     assert list(nx.simple_cycles(graph)) == []
     assert not graph.out_degree("interface/render")
 

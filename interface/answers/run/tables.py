@@ -73,7 +73,7 @@ def _short_reason(outcome: Outcome, index: int) -> str:
             return (
                 f"refused {percent(share)} of its pie"
                 if share == share
-                else "no offer that it could take"
+                else "got no offer"
             )
         case "no_surplus":
             return f"its move would lose {money(-surplus)}"
