@@ -11,6 +11,7 @@ from cresim.simulation import presenter as _presenter
 if TYPE_CHECKING:
     from cresim.api import (
         Advice,
+        Offers,
         Outcome,
         Sweep,
         advise,
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
         load_outcome,
         load_sweep,
         negotiate,
+        offers,
         sweep,
     )
     from cresim.scenarios import InputError, InputWarning, Scenario
@@ -29,6 +31,7 @@ __all__ = [
     "Advice",
     "InputError",
     "InputWarning",
+    "Offers",
     "Outcome",
     "Scenario",
     "Sweep",
@@ -40,6 +43,7 @@ __all__ = [
     "load_outcome",
     "load_sweep",
     "negotiate",
+    "offers",
     "sweep",
 ]
 _presenter.answer_to = lambda outcome: import_module("cresim.answers.run").RunAnswer(outcome)

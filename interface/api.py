@@ -1,5 +1,6 @@
 """The Python calls behind `import cresim`."""
 
+import datetime as dt
 import weakref
 from contextlib import ExitStack
 from os import PathLike
@@ -11,6 +12,8 @@ import pandas as pd
 
 from cresim.answers.advice import Advice
 from cresim.answers.joiners import JoinersAnswer
+from cresim.answers.offers import Offers
+from cresim.answers.offers.source import enacted, start_date
 from cresim.answers.run.document import read_outcome
 from cresim.answers.run.words import warnings_about
 from cresim.answers.splits import verdict
@@ -26,6 +29,7 @@ from cresim.scenarios.sources import load_and_warn
 from cresim.scenarios.studies.reader import load_study
 from cresim.simulation.analyses.advice import weigh
 from cresim.simulation.analyses.joiners import explain, group_header
+from cresim.simulation.analyses.schedule import Schedule
 from cresim.simulation.analyses.splits import compare
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.runs import negotiated
@@ -118,6 +122,27 @@ def advise(source: Any, *, progress: bool = False, **settings: Any) -> Advice:
     advice = Advice(weigh(business, announced) if progress else weigh(business))
     warn_all(advice._warnings(), stacklevel=2)
     return advice
+
+
+def offers(
+    source: Any,
+    start: dt.date | str | None = None,
+    contract: str | None = None,
+    currency: str = "",
+    out: str | PathLike[str] | None = None,
+    **settings: Any,
+) -> Offers:
+    """Each customer's offer and the dispatch schedule, from `start` or next Monday.
+
+    Takes an Advice or its folder, an Outcome or its folder, or anything that `load` does.
+    """
+    first = start_date(start)
+    outcome, notes = enacted(source, contract, settings)
+    answer = Offers(Schedule(outcome, first), currency)
+    warn_all([*notes, *answer._warnings()], stacklevel=2)
+    if out is not None:
+        answer.save(out)
+    return answer
 
 
 def sweep(
