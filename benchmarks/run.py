@@ -4,6 +4,7 @@ Run it on Linux with the bench extra. Name functions of this file to run only th
 """
 
 import math
+import os
 import platform
 import sys
 import tempfile
@@ -186,6 +187,26 @@ def sweeps() -> Iterator[Row]:
     yield work, f"{growth:+.0%}", "within 20%", growth <= 0.2
 
 
+def advice() -> Iterator[Row]:
+    """Needs online-retail.csv.gz in the folder CRESIM_DATA."""
+    if not (data := os.environ.get("CRESIM_DATA")):
+        return
+    orders, setups = Path(data, "online-retail.csv.gz"), ("--major-setup", 100, "--minor-setup", 40)
+    with tempfile.TemporaryDirectory() as folder:
+        table, cresim_ = Path(folder, "buyers.csv"), ("-m", "cresim")
+        plain, _ = in_new_process(
+            *cresim_, "calibrate", orders, "--holding-rate", 0.25, "--out", table
+        )
+        plain += in_new_process(*cresim_, "run", table, *setups)[0]
+        ours, megabytes = in_new_process(
+            *cresim_, "advise", orders, "--holding-rate", 0.25, *setups
+        )
+    yield _at_most(
+        f"`advise` on online-retail ({ours:.0f} s), beside `calibrate` and `run`", ours / plain, 15
+    )
+    yield _memory(megabytes, 1000)
+
+
 def _at_most(work: str, ratio: float, target: float, spread: str = "") -> Row:
     return work, f"{ratio:.1f} times its time{spread}", f"at most {target}", ratio <= target
 
@@ -198,7 +219,7 @@ if __name__ == "__main__":
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "mesa"))
     print(f"Python {platform.python_version()}, {libraries}; {psutil.cpu_count()} cores\n")
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")
-    for benchmark in (small_problems, large_problem, negotiations, offers, sweeps):
+    for benchmark in (small_problems, large_problem, negotiations, offers, sweeps, advice):
         if benchmark.__name__ in sys.argv or len(sys.argv) == 1:
             for *cells, met in benchmark():
                 print(

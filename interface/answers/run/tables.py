@@ -70,11 +70,7 @@ def _short_reason(outcome: Outcome, index: int) -> str:
         case "no_deal":
             return f"would save {money(surplus)}; not enacted"
         case "rejected":
-            return (
-                f"refused {percent(share)} of its pie"
-                if share == share
-                else "got no offer"
-            )
+            return f"refused {percent(share)} of its pie" if share == share else "got no offer"
         case "no_surplus":
             return f"its move would lose {money(-surplus)}"
         case "no_move":
