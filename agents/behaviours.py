@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from random import Random
 from typing import Protocol
 
+from cresim.agents.people import least_share
 from cresim.agents.tactics import at_least, conceded, equilibrium
 
 
@@ -18,6 +19,11 @@ class BuyerView:
     round: int
     deadline: int
     random: Random  # seeded by the run; draw from nothing else
+    year: int = 1
+    years: int = 1
+    joined_before: bool = False
+    peers_joined: float = 0.0  # of its peers with an offer last year, the part that joined
+    peer_share: float | None = None  # the mean share of those
 
 
 class Behaviour(Protocol):
@@ -41,22 +47,39 @@ class Rational(Behaviour):
 
 @dataclass
 class Threshold(Behaviour):
-    """Wants enough money for the bother of changing."""
+    """Wants money for the bother of changing; less if peers have (after Granovetter 1978)."""
 
     min_gain: float
+    peer_effect: float
 
     def respond(self, view: BuyerView) -> bool:
-        return at_least(view.gain, self.min_gain)
+        wanted = self.min_gain * (1 - self.peer_effect * view.peers_joined)
+        return view.joined_before or at_least(view.gain, wanted)
 
 
 @dataclass
 class Fair(Behaviour):
-    """Resents getting less than the vendor (after Fehr and Schmidt 1999)."""
+    """Resents less than the vendor (Fehr and Schmidt 1999) or its peers (Ho and Su 2009)."""
 
     envy: float
+    peer_envy: float
 
     def respond(self, view: BuyerView) -> bool:
-        return at_least(view.share, self.envy / (1 + 2 * self.envy))
+        share, behind = view.share, (view.peer_share or 0) - view.share
+        if behind > 0 and self.peer_envy:
+            return at_least(share, self.envy * max(0, 1 - 2 * share) + self.peer_envy * behind)
+        return at_least(share, self.envy / (1 + 2 * self.envy))
+
+
+@dataclass
+class Human(Behaviour):
+    """Answers like one of the people in `people.py`, who divided a windfall."""
+
+    sample: str
+    rank: float  # no setting: its place among them, drawn once a run
+
+    def respond(self, view: BuyerView) -> bool:
+        return at_least(view.share, least_share(self.sample, self.rank))
 
 
 @dataclass

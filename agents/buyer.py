@@ -13,6 +13,7 @@ from cresim.agents.messages import (
     Announcement,
     Counter,
     Enactment,
+    News,
     Offer,
     Rebate,
     Rejection,
@@ -29,6 +30,8 @@ from cresim.solver.formulas import (
     stock_cost,
     within_reach,
 )
+
+_FIRST_YEAR = News()
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +72,8 @@ class Buyer(Party):
         *("index", "demand", "order_cost", "holding_rate", "longest", "rules", "new_behaviour"),
         *("holding", "cycle", "eoq_cost", "least_need"),
         *("multiplier", "discount", "side_payment", "cost"),
-        *("terms", "follows", "cost_at_own", "talks"),
+        *("terms", "follows", "cost_at_own", "talks", "moved"),
+        *("news", "joined_before"),
     )
 
     def __init__(
@@ -88,6 +92,7 @@ class Buyer(Party):
         self.demand = demand
         self.rules = rules
         self.new_behaviour = new_behaviour
+        self.news, self.joined_before = _FIRST_YEAR, False
         self.start(order_cost, holding_rate, longest)
 
     def start(self, order_cost: float, holding_rate: float, longest: float | None) -> None:
@@ -98,6 +103,15 @@ class Buyer(Party):
         self.holding, self.cycle, self.eoq_cost, self.least_need = economic_order(
             self.demand, order_cost, holding_rate, self.rules.min_saving, math
         )
+        self._forget_terms()
+
+    def new_year(self, news: News) -> None:
+        self.news = news
+        self.joined_before = self.joined_before or self.moved
+        self._forget_terms()
+
+    def _forget_terms(self) -> None:
+        self.moved = False
         # What is in force. Outside the calendar, the multiplier is 0.
         self.multiplier, self.discount, self.side_payment, self.cost = 0, 0.0, 0.0, self.eoq_cost
         self.follows: Acceptance | None = None  # its yes to the latest terms
@@ -189,7 +203,7 @@ class Buyer(Party):
             return
         if talks and talks.agreed:
             self.multiplier, self.side_payment = talks.offer.multiplier, talks.offer.side_payment
-            self.cost = talks.cost_of_move - self.side_payment
+            self.cost, self.moved = talks.cost_of_move - self.side_payment, True
         else:
             self.multiplier = self.follows.multiplier if self.follows else 0
             self.side_payment = terms.make_whole
@@ -214,4 +228,7 @@ class Buyer(Party):
         least_payment = cost - min(guarantee, self.cost, self.cost_at_own)
         rounding = 4 * ROUNDING * (self.eoq_cost + self.demand * discount + abs(least_payment))
         view = BuyerView(offer.share, offer.pie, 0.0, 0, self.rules.deadline, self.model.random)
+        if (news := self.news) is not _FIRST_YEAR:
+            view.year, view.years, view.joined_before = news.year, news.years, self.joined_before
+            view.peers_joined, view.peer_share = news.peers_joined, news.peer_share
         return Talks(self.new_behaviour(self.index), view, offer, cost, least_payment, rounding)

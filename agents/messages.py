@@ -84,4 +84,14 @@ class Withdrawal:
     epoch: float
 
 
+@dataclass(slots=True)
+class News:
+    """What a buyer hears as a year begins. It is no part of the negotiation."""
+
+    year: int = 1
+    years: int = 1
+    peers_joined: float = 0.0
+    peer_share: float | None = None
+
+
 Message = Announcement | Rebate | Offer | Counter | Acceptance | Rejection | Enactment | Withdrawal

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from random import Random
 from typing import Protocol
 
+from cresim.agents.learning import History, best_share
 from cresim.agents.tactics import at_least, conceded, equilibrium
 
 
@@ -18,6 +19,9 @@ class VendorView:
     round: int
     deadline: int
     random: Random  # seeded by the run; draw from nothing else
+    year: int = 1
+    years: int = 1
+    history: History = ()  # the share and the answer of each offer to it in earlier years
 
 
 class Strategy(Protocol):
@@ -73,3 +77,14 @@ class Patient(Strategy):
 
     def respond(self, view: VendorView, share: float) -> bool:
         return at_least(self.propose(view), share)
+
+
+@dataclass
+class Learning(Split):
+    """Makes one offer a year, to keep the most over the years left. It takes no counter."""
+
+    vendor_prior: str
+
+    def propose(self, view: VendorView) -> float | None:
+        years_left = view.years - view.year + 1
+        return best_share(self.vendor_prior, view.history, years_left) if view.round == 1 else None

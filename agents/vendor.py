@@ -9,6 +9,7 @@ import mesa
 import numpy as np
 
 from cresim.agents import plugins
+from cresim.agents.learning import History
 from cresim.agents.messages import (
     EVERYONE,
     Acceptance,
@@ -39,6 +40,16 @@ class Vendor(Party):
         super().__init__(model)
         self.names = names
         self.patience = patience
+        self.year = self.years = 1
+        self.history: dict[int, History] = {}
+
+    def new_year(self, year: int, years: int) -> None:
+        """What it heard in the last negotiation becomes history."""
+        self.year, self.years = year, years
+        for offers, answers in self.heard if year > 1 else ():
+            for offer, answer in zip(offers, answers, strict=True):
+                told = offer.share, type(answer) is Acceptance
+                self.history[offer.buyer] = (*self.history.get(offer.buyer, ()), told)
 
     def start(self, market: Market, rules: Settings, power: np.ndarray, seed: int) -> None:
         """Begin a negotiation. `market` is its belief."""
@@ -49,6 +60,7 @@ class Vendor(Party):
         self.announced_epoch: float | None = None
         self.options: list[Terms] = []  # best first
         self.tried = 0
+        self.heard: list[tuple[list[Offer], list[Acceptance | Rejection]]] = []
         self.rule_shares = Shares(np.zeros(0))
         self.open: dict[int, tuple[Offer, VendorView]] = {}  # with the offer of no share
         self.agreed: dict[int, float] = {}  # the share of each buyer that has said yes
@@ -113,6 +125,13 @@ class Vendor(Party):
             )
             for bare, share, patience in files
         }
+        if self.years > 1:
+            for buyer, (_, view) in self.open.items():
+                view.year, view.years, view.history = (
+                    self.year,
+                    self.years,
+                    self.history.get(buyer, ()),
+                )
         self.agreed = {}
         invited = terms.inside if terms.individual else True
         return self._announce(terms.epoch, terms.discounts, terms.make_whole, invited, among)
@@ -132,8 +151,8 @@ class Vendor(Party):
                 offers.append(bare.at(share, Offer))
         return offers
 
-    def hear_answers(self, answers: Iterable[Acceptance | Rejection]) -> None:
-        """The answers to its offers."""
+    def hear_answers(self, offers: list[Offer], answers: list[Acceptance | Rejection]) -> None:
+        self.heard.append((offers, answers))
         for answer in answers:
             if type(answer) is Acceptance and answer.share is not None:
                 self._agree(answer.buyer, answer.share)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         Offers,
         Outcome,
         Sweep,
+        Years,
         advise,
         calibrate,
         compare_splits,
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
         load_sweep,
         negotiate,
         offers,
+        play_years,
         sweep,
     )
     from cresim.scenarios import InputError, InputWarning, Scenario
@@ -35,6 +37,7 @@ __all__ = [
     "Outcome",
     "Scenario",
     "Sweep",
+    "Years",
     "advise",
     "calibrate",
     "compare_splits",
@@ -44,6 +47,7 @@ __all__ = [
     "load_sweep",
     "negotiate",
     "offers",
+    "play_years",
     "sweep",
 ]
 _presenter.answer_to = lambda outcome: import_module("cresim.answers.run").RunAnswer(outcome)

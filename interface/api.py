@@ -17,7 +17,8 @@ from cresim.answers.offers.source import enacted, start_date
 from cresim.answers.run.document import read_outcome
 from cresim.answers.run.words import warnings_about
 from cresim.answers.splits import verdict
-from cresim.answers.sweep import Sweep
+from cresim.answers.sweep import Sweep, finished_sweep
+from cresim.answers.years import Years
 from cresim.render.blocks import as_frame
 from cresim.render.console import announced
 from cresim.scenarios import Scenario
@@ -29,8 +30,10 @@ from cresim.scenarios.sources import load_and_warn
 from cresim.scenarios.studies.reader import load_study
 from cresim.simulation.analyses.advice import weigh
 from cresim.simulation.analyses.joiners import explain, group_header
+from cresim.simulation.analyses.kinds import kinds_that_join
 from cresim.simulation.analyses.schedule import Schedule
 from cresim.simulation.analyses.splits import compare
+from cresim.simulation.analyses.spread import spread
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.runs import negotiated
 
@@ -61,13 +64,14 @@ def compare_splits(
     *,
     powers: Any = None,
     per_buyer: bool = False,
+    replications: int | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """A row for each split rule and power; with `per_buyer`, for each buyer too.
 
     The answer in words is in `attrs["answer"]`.
     """
-    comparison = compare(load_and_warn(scenario, settings), powers)
+    comparison = compare(load_and_warn(scenario, settings), powers, iter, replications)
     warn_all(comparison.notes, stacklevel=2)
     frame = as_frame(comparison.buyer_table() if per_buyer else comparison.table())
     frame.attrs["answer"] = verdict(comparison)
@@ -81,7 +85,12 @@ def explain_joiners(
     by: str | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """A row for each buyer, with why it joins or not; with `by`, a row for each group."""
+    """A row for each buyer, with why it joins or not; with `by`, a row for each group.
+
+    For a Sweep or its folder, a row for each kind of buyer, over all its runs.
+    """
+    if sweep := finished_sweep(scenario, replications or settings):
+        return as_frame(kinds_that_join(sweep, by).table)
     loaded = load_and_warn(scenario, settings)
     by = by and group_header(loaded, by)
     answer = JoinersAnswer(explain(loaded, replications), by)
@@ -145,6 +154,17 @@ def offers(
     return answer
 
 
+def play_years(
+    scenario: Any = DEFAULT_SCENARIO,
+    years: int | None = None,
+    *,
+    replications: int | None = None,
+    **settings: Any,
+) -> Years:
+    """Play the negotiation again each year, with agents that remember and watch their peers."""
+    return Years(spread(load_and_warn(scenario, {**settings, "years": years}), replications))
+
+
 def sweep(
     study: Any,
     out: str | PathLike[str] | None = None,
@@ -152,12 +172,14 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
+    code: Any = (),
 ) -> Sweep:
     """Run a study, from a TOML file or a dict with the same keys; or resume it in `out`.
 
-    Without `out`, the files last only as long as the object returned.
+    Without `out`, the files last only as long as the object returned. `code` lists the Python
+    files whose classes a TOML study may use.
     """
-    loaded = load_study(study)
+    loaded = load_study(study, [code] if isinstance(code, str | PathLike) else code)
     warn_all(loaded.notes, stacklevel=2)
     with ExitStack() as cleanup:
         path = Path(cleanup.enter_context(TemporaryDirectory()) if out is None else out)

@@ -21,6 +21,7 @@ MEANING = {
     "follows": "the discount meets its guarantee",
     "outside": "it is not eligible, or the terms do not suit it",
 }
+HUMAN_CAVEAT = "Human buyers answer like people dividing a windfall, not like purchasing managers."
 CONTRACT_TERMS = {
     "nothing": "every customer orders when it likes, as today",
     "discount": "one discount, for any customer who orders only on the calendar's dates",

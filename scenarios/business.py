@@ -16,6 +16,7 @@ from cresim.scenarios.reading.table import READING_HELP, Reading
 from cresim.scenarios.scenario import Scenario
 from cresim.scenarios.settings import DEFAULTS, flag
 from cresim.scenarios.sources import load
+from cresim.scenarios.user_code import with_classes
 
 _HOW_TO_ESTIMATE = {
     "major_setup": "what one dispatch costs you, however many orders it carries: a truck run, or "
@@ -65,7 +66,7 @@ class Business:
 
 def read_business(source: Any, options: dict[str, Any]) -> Business:
     """`options` are settings, and the options of reading a table or order lines."""
-    options = {name: value for name, value in options.items() if value is not None}
+    options = with_classes({name: value for name, value in options.items() if value is not None})
     of_lines = {
         name: options.pop(name) for name in ("day_first", "where", "span") if name in options
     }

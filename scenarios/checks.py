@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from cresim.scenarios import limits
 from cresim.scenarios.epochs import as_years, epochs_text, parse_epochs
 from cresim.scenarios.errors import Problems, quoted, suggestion
+from cresim.scenarios.peers import Links, names_a_file, parse_peers
 from cresim.scenarios.reading.numerals import Number, as_percent, parse_lone_number, to_float
 from cresim.scenarios.reading.table import cell_text
-from cresim.scenarios.settings import ABOUT, AMOUNT, CHOICES, COLUMN_OF, RATE, Kind, flag
+from cresim.scenarios.settings import ABOUT, AMOUNT, CHOICES, COLUMN_OF, RATE, SHARE, Kind, flag
 
 _TRUTHS = {
     **dict.fromkeys(("true", "yes", "y", "1", "1.0", "wahr", "ja", "vrai", "oui", "verdadero"), 1),
@@ -46,6 +48,13 @@ def check_value(name: str, value: Any) -> Any:
     about = ABOUT[name]
     if name == "epochs":
         return parse_epochs(value)
+    if name == "peers":
+        return parse_peers(value)
+    if name == "power_by_year":
+        listed = value.split(",") if isinstance(value, str) else np.ravel(value).tolist()
+        if not 0 < len(listed) <= limits.YEARS:
+            raise ValueError(f"give 1 to {limits.YEARS} powers, such as 0.8,0.3.")
+        return tuple(check_number(SHARE, power) for power in listed)
     if about.kind:
         return check_number(about.kind, value)
     if about.names and not isinstance(value, str) and callable(getattr(value, "respond", None)):
@@ -53,7 +62,9 @@ def check_value(name: str, value: Any) -> Any:
     word = re.sub(r"[\s_]+", "-", str(value).strip().lower())
     if word not in CHOICES[name]:
         remedy = suggestion(word, CHOICES[name])
-        if about.names and not isinstance(value, str):
+        if about.names and ".py:" in word:
+            remedy = "Code is loaded only from a flag or in Python, never from a file's content."
+        elif about.names and not isinstance(value, str):
             remedy += " An object of your own needs a respond method."
         raise ValueError(f"{quoted(value)} is not known. {remedy}")
     return word
@@ -104,7 +115,9 @@ def purchases_outside(purchases: np.ndarray) -> Iterator[tuple[int, str]]:
 def flag_text(name: str, value: Any) -> str | None:
     """The text that reads back as exactly this checked value; None if there is no such text."""
     if isinstance(value, tuple):
-        return epochs_text(value)
+        return epochs_text(value) if name == "epochs" else ",".join(map(repr, value))
+    if isinstance(value, Links):
+        return value.name if names_a_file(value.name) else None
     if isinstance(value, float):
         ambiguous = ABOUT[name].kind is RATE and value > 1
         return as_percent(value) if ambiguous else repr(value).removesuffix(".0")

@@ -12,6 +12,7 @@ EPOCHS = 400
 BUYERS_TIMES_EPOCHS = 20_000_000
 DEADLINE = 10_000
 BUYERS_TIMES_DEADLINE = 50_000_000
+YEARS = 200
 MESSAGES = 30_000_000
 
 MULTIPLIER = 10**12  # beyond this, neighbouring breakpoints differ by rounding error alone

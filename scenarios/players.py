@@ -10,6 +10,7 @@ import numpy as np
 
 from cresim.scenarios.errors import InputError
 from cresim.scenarios.fingerprint import fingerprint
+from cresim.scenarios.peers import Links
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def label(choice: Any) -> str:
     """The name of a built-in behaviour or strategy, or of a user's own."""
     if isinstance(choice, str):
         return choice
-    if isinstance(choice, AbsentPlugin | Labelled):
+    if isinstance(choice, AbsentPlugin | Labelled | Links):
         return choice.name
     return choice.__name__ if isinstance(choice, type) else type(choice).__name__
 

@@ -97,8 +97,11 @@ class Scenario:
     def involves_chance(self) -> bool:
         """A user's own class is taken to draw at random."""
         players = [self.settings.vendor_strategy, *self.values("behaviour").tolist()]
-        drawing = any(player == "noisy" or not isinstance(player, str) for player in players)
-        return drawing or self.settings.estimate_error > 0
+        drawing = any(
+            player in ("noisy", "human") or not isinstance(player, str) for player in players
+        )
+        rewired = self.settings.peers == "small-world"
+        return drawing or rewired or self.settings.estimate_error > 0
 
     @property
     def repeatable(self) -> bool:
@@ -141,6 +144,13 @@ class Scenario:
             options=options or self.options,
             memo=self.memo if COSTS_AND_CONTRACT.isdisjoint(changes) else {},
         )
+
+    def in_year(self, year: int) -> "Scenario":
+        """With that year's bargaining power, where `power_by_year` is set."""
+        if not (powers := self.settings.power_by_year):
+            return self
+        power = powers[min(year, len(powers)) - 1]
+        return self.without_column("buyer_power").with_checked({"buyer_power": power})
 
     def without_column(self, name: str) -> "Scenario":
         """A copy in which every buyer takes the value for all."""

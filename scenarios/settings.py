@@ -9,9 +9,10 @@ from cresim.scenarios import limits
 from cresim.scenarios.epochs import DEFAULT_EPOCHS
 
 SCENARIO, BUYER, BEHAVIOUR, NEGOTIATION = "Scenario", "Buyers", "Behaviour", "Negotiation"
+OVER_YEARS = "Years"
 
-Behaviour = Literal["rational", "threshold", "fair", "noisy", "conceding", "patient"]
-Strategy = Literal["split", "conceding", "patient"]
+Behaviour = Literal["rational", "threshold", "fair", "noisy", "conceding", "patient", "human"]
+Strategy = Literal["split", "conceding", "patient", "learning"]
 Split = Literal["power", "equal", "demand", "shapley", "nucleolus"]
 
 
@@ -40,6 +41,7 @@ DAYS = Kind(1, 366, "a number of days from 1 to 366")
 LENGTH = Kind(1e-6, 1e6, "a length of time, such as 8w, 30d or 0.5 (years)", "years")
 TRUTH = Kind(0, 1, "true or false", "truth", whole=True)
 MARGIN = Kind(0, 100, "a number from 0 to 100, such as 0.1 or 10%", "share")
+YEARS = Kind(1, limits.YEARS, f"a whole number from 1 to {limits.YEARS}", whole=True)
 ROUNDS = Kind(1, limits.DEADLINE, f"a whole number from 1 to {limits.DEADLINE:,}", whole=True)
 SEED = Kind(0, 2**128, "a whole number, 0 or more", whole=True)
 
@@ -99,6 +101,15 @@ class Settings(BaseModel):
     limit: float = _setting(0.1, BEHAVIOUR, "conceding: share taken at the deadline.", SHARE)
     concession: float = _setting(1.0, BEHAVIOUR, "conceding: below 1 holds out.", FACTOR)
     patience: float = _setting(0.9, BEHAVIOUR, "patient: value kept per round.", SHARE)
+    peer_effect: float = _setting(
+        0.0, BEHAVIOUR, "threshold: how much joined peers ease it.", SHARE
+    )
+    peer_envy: float = _setting(0.0, BEHAVIOUR, "fair: dislike of less than its peers got.", WEIGHT)
+    sample: Literal["paid", "online"] = _setting(
+        "paid",
+        BEHAVIOUR,
+        "human: whose answers. People dividing a windfall, not purchasing managers.",
+    )
     misreport: float = _setting(1.0, BEHAVIOUR, "Factor on the order cost shown.", FACTOR)
 
     protocol: Literal["cooperative", "stackelberg", "rebate"] = _setting(
@@ -114,6 +125,9 @@ class Settings(BaseModel):
     vendor_limit: float = _setting(0.9, NEGOTIATION, "conceding: share at the deadline.", SHARE)
     vendor_concession: float = _setting(1.0, NEGOTIATION, "conceding: below 1 holds out.", FACTOR)
     vendor_patience: float = _setting(0.9, NEGOTIATION, "patient: value kept per round.", SHARE)
+    vendor_prior: Literal["flat", "paid", "online"] = _setting(
+        "flat", NEGOTIATION, "learning: what it first expects buyers to accept."
+    )
     deadline: int = _setting(20, NEGOTIATION, "The last round of bargaining.", ROUNDS)
     estimate_error: float = _setting(
         0.0, NEGOTIATION, "Log standard deviation of the vendor's cost estimates.", SPREAD
@@ -122,6 +136,14 @@ class Settings(BaseModel):
         "reported", NEGOTIATION, "Whether the vendor has seen how often each buyer orders."
     )
     seed: int | None = _setting(None, NEGOTIATION, "Source of all randomness; 0 if not set.", SEED)
+
+    years: int | None = _setting(None, OVER_YEARS, "How many years to play; 10 if not set.", YEARS)
+    power_by_year: tuple[float, ...] | None = _setting(
+        None, OVER_YEARS, "Buyers' power in the first years; the last value stays: 0.8,0.3."
+    )
+    peers: Any = _setting(
+        "all", OVER_YEARS, "Whom a buyer watches: all, small-world, a column, or a file of pairs."
+    )
 
 
 ABOUT: dict[str, About] = {name: f.metadata[-1] for name, f in Settings.model_fields.items()}

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from cresim.scenarios.buyers.table import to_scenario, wanted_buyers
 from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import InputError, listed, quoted, warn_all
 from cresim.scenarios.history.columns import is_order_export
+from cresim.scenarios.peers import names_a_file
 from cresim.scenarios.reading.reader import read_table
 from cresim.scenarios.reading.table import FROM_FRAME, READING_HELP, Reading, Table, column_choices
 from cresim.scenarios.reading.toml import merge_section, read_toml
@@ -23,6 +25,7 @@ from cresim.scenarios.storage.documents import (
     read_document,
     scenario_from_document,
 )
+from cresim.scenarios.user_code import with_classes
 
 
 def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
@@ -71,7 +74,11 @@ def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
 
 def load_and_warn(source: Any, options: dict[str, Any]) -> Scenario:
     """`load` for a public function: each new note is a warning to that function's caller."""
-    scenario = load(source, **options) if options or not isinstance(source, Scenario) else source
+    scenario = (
+        load(source, **with_classes(options))
+        if options or not isinstance(source, Scenario)
+        else source
+    )
     told = len(source.notes) if isinstance(source, Scenario) else 0
     warn_all(scenario.notes[told:], stacklevel=3)
     return scenario
@@ -103,7 +110,7 @@ def _from_toml(path: Path, reading: dict[str, Any], given: dict[str, Any]) -> Sc
     columns = column_choices(document.get("column")) | column_choices(reading.get("column"))
     document |= reading | {"column": columns}
     how = Reading.take(document)
-    in_file = check_file_settings(document, path)
+    in_file = check_file_settings(with_peers_beside(document, path), path)
     sources: tuple[Path, ...] = ()
     if isinstance(buyers, str):
         table_path = beside(path, buyers)
@@ -119,6 +126,20 @@ def check_file_settings(document: dict[str, Any], path: Path) -> dict[str, Any]:
         if isinstance(value, dict):
             raise InputError(f"{path}, {name}: give one value here, or a column of the buyers.")
     return checked
+
+
+def with_peers_beside(settings: Mapping[str, Any], path: Path) -> dict[str, Any]:
+    """A file of pairs is relative to the file that names it."""
+
+    def placed(value: Any) -> Any:
+        return beside(path, value) if isinstance(value, str) and names_a_file(value) else value
+
+    if (peers := settings.get("peers")) is None:
+        return dict(settings)
+    return {
+        **settings,
+        "peers": list(map(placed, peers)) if isinstance(peers, list) else placed(peers),
+    }
 
 
 def beside(path: Path, relative: str) -> Path:

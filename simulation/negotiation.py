@@ -54,6 +54,10 @@ class Negotiation:
         """Each buyer's, as an index into STATUSES."""
         raise NotImplementedError
 
+    def offered(self) -> list[int]:
+        """Who has had an offer, on any terms."""
+        return []
+
     def figures_of_offers(self) -> dict[str, np.ndarray]:
         """The buyer columns that only a protocol with offers fills."""
         columns = np.full((3, self.market.size), np.nan)

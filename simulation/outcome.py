@@ -23,6 +23,7 @@ STATUSES = (
     *("joined", "no_deal", "rejected", "no_surplus", "no_move", "fails_screen"),
     *("follows", "outside"),
 )
+YEARLY = ("offered", "joined", "net_saving", "vendor_gain", "buyers_gain")  # of a model over years
 CODE = {status: code for code, status in enumerate(STATUSES)}
 
 

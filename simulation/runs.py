@@ -1,15 +1,17 @@
 """Plays negotiations to their end, repeatably."""
 
 import dataclasses
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cresim.scenarios import Scenario
+from cresim.scenarios import InputError, Scenario, limits
 from cresim.simulation.outcome import Outcome
 
 if TYPE_CHECKING:
     from cresim.simulation.model import NegotiationModel
+    from cresim.simulation.years import YearsModel
 
 
 def play(scenario: Scenario, seed: int | None = None) -> "NegotiationModel":
@@ -19,6 +21,25 @@ def play(scenario: Scenario, seed: int | None = None) -> "NegotiationModel":
     model = NegotiationModel(scenario, rng=(scenario.settings.seed or 0) if seed is None else seed)
     model.run_model()
     return model
+
+
+def years_of(scenario: Scenario, seed: int) -> Iterator["YearsModel"]:
+    """The model after each year."""
+    from cresim.simulation.years import YearsModel
+
+    model = YearsModel(scenario, rng=seed)
+    while model.running:
+        model.step()
+        yield model
+
+
+def check_replications(replications: Any) -> None:
+    if replications is not None and not (
+        isinstance(replications, int | np.integer) and 1 <= replications <= limits.RUNS
+    ):
+        raise InputError(
+            f"replications (--replications): give a whole number from 1 to {limits.RUNS:,}."
+        )
 
 
 def negotiated(scenario: Scenario) -> Outcome:

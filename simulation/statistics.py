@@ -22,3 +22,12 @@ def gini(amounts: np.ndarray) -> float | None:
     if not total > 0:
         return None
     return max(0.0, float(((2 * np.arange(size) + 1 - size) * rising).sum() / (size * total)))
+
+
+def mean_and_interval(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Over the first axis: the mean, and the ends of its 95% interval; NaN for one sample."""
+    from scipy.special import stdtrit
+
+    mean, size = samples.mean(0), len(samples)
+    half = stdtrit(size - 1, 0.975) * samples.std(0, ddof=1) / size**0.5 if size > 1 else np.nan
+    return mean, mean - half, mean + half

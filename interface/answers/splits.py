@@ -20,7 +20,7 @@ from cresim.scenarios.storage.documents import (
     stamp,
 )
 from cresim.simulation.analyses.splits import Comparison, Trial, compare
-from cresim.wording import LISTED_OF_MANY, NOTHING, count, figure, money, named
+from cresim.wording import HUMAN_CAVEAT, LISTED_OF_MANY, NOTHING, count, figure, money, named
 
 _HEADERS = ["Joined", "Net saving", "Vendor gain", "Buyers' gain", "Gini", "Stable"]
 
@@ -39,7 +39,11 @@ class SplitsAnswer(Answer):
         document = read_document(path)
         with intact(path):
             powers = {row["power"] for row in document["splits"]} - {None}
-        return SplitsAnswer(compare(scenario_from_document(document, path), powers))
+        return SplitsAnswer(
+            compare(
+                scenario_from_document(document, path), powers, iter, document.get("replications")
+            )
+        )
 
     def _blocks(self) -> list[Block]:
         comparison = self.comparison
@@ -52,9 +56,14 @@ class SplitsAnswer(Answer):
             footnote="--json and --out have every rule at every power.",
         )
         if comparison.scenario.settings.protocol == "rebate":
-            return [replace(by_power, footnote=""), verdict(comparison)]
-        gains = _gain_grid(comparison, self.everyone)
-        return [_rule_grid(comparison), gains, by_power, verdict(comparison)]
+            grids = [replace(by_power, footnote="")]
+        else:
+            grids = [_rule_grid(comparison), _gain_grid(comparison, self.everyone), by_power]
+        return [
+            *grids,
+            *([_curve_grid(comparison)] if comparison.curve else []),
+            verdict(comparison),
+        ]
 
     def _warnings(self) -> list[str]:
         return list(cautions(self.comparison.scenario, None, np.zeros(1)))
@@ -74,11 +83,11 @@ class SplitsAnswer(Answer):
         records = as_records({n: gains[n] for n in gains if n not in ("split", "power")})
         for index, row in enumerate(rows):
             row["buyers"] = records[index * size : (index + 1) * size]
-        best = comparison.best_for_vendor
         return {
             **stamp(),
             "answer": verdict(comparison),
-            "best_power_for_vendor": best and best.power,
+            "best_power_for_vendor": comparison.best_power,
+            "replications": comparison.replications or None,
             "all_join_from_power": comparison.all_join_from,
             "splits": rows,
             **scenario_document(comparison.scenario),
@@ -111,6 +120,16 @@ def _cells(trial: Trial) -> list[str]:
         figure(trial.inequality, ".2f"),
         {True: "yes", False: "no", None: NOTHING}[trial.stable],
     ]
+
+
+def _curve_grid(comparison: Comparison) -> Grid:
+    rows = [
+        [figure(power), f"{joined:,.1f}", *map(money, gains)]
+        for power, (*gains, joined) in comparison.curve.items()
+    ]
+    title = f"On average over {count(comparison.replications, 'replication')}"
+    footnote = "From and To bound a 95% interval. The tables above are of one seed."
+    return Grid(title, ["Power", "Joined", "Vendor gain", "From", "To"], rows, footnote=footnote)
 
 
 def _rule_grid(comparison: Comparison) -> Grid:
@@ -163,6 +182,21 @@ def verdict(comparison: Comparison) -> str:
             "ordering less often. cresim run says why, and whether other settings would help."
         )
     sentences = _instabilities(comparison.by_rule(), comparison.scenario.names)
+    if own := comparison.own_strategy:
+        sentences.append(
+            "The learning vendor picks its own share, and with this seed gains "
+            f"{money(own.vendor_gain)}."
+        )
+    if comparison.curve and (top := comparison.best_power) is not None:
+        gain, low, high, _ = comparison.curve[top]
+        interval = "" if low is None else f" (95% interval {money(low)} to {money(high)})"
+        sentences.append(
+            f"Of the powers tried {_under(comparison)}, {figure(top)} is best for the vendor once "
+            f"refusals are counted: it gains {money(gain)} on average{interval}."
+        )
+        if "human" in comparison.scenario.values("behaviour").tolist():
+            sentences.append(HUMAN_CAVEAT)
+        return " ".join(sentences)
     if best := comparison.best_for_vendor:
         sentences.append(
             f"Of the powers tried {_under(comparison)}, {figure(best.power)} is best "
@@ -176,7 +210,7 @@ def verdict(comparison: Comparison) -> str:
     elif best:
         sentences.append("Even at the highest power tried, not everyone with an offer joins.")
     if comparison.scenario.involves_chance:
-        sentences.append("These figures come from one seed; cresim sweep averages over many.")
+        sentences.append("These figures come from one seed; --replications averages over many.")
     return " ".join(sentences)
 
 

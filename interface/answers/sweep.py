@@ -96,6 +96,17 @@ class Sweep(Results, Answer):
         }
 
 
+def finished_sweep(source: Any, changed: Any) -> Results | None:
+    """The sweep that this is, or is the folder of. `changed` is whether settings were given."""
+    if isinstance(source, str | PathLike) and Path(source, SWEEP_FILE).is_file():
+        source = Sweep.open(Path(source))
+    if isinstance(source, Results) and changed:
+        raise InputError(
+            f"{source.path} is a sweep, whose settings are fixed. Leave out the flags."
+        )
+    return source if isinstance(source, Results) else None
+
+
 def _style(measure: str) -> Callable[[Any], str]:
     return percent if measure.endswith("rate") else money
 
@@ -113,6 +124,11 @@ def _opening(results: Results) -> str:
             f"average {percent(means['joining_rate'])} of the buyers joined. Over the fallback, "
             f"the vendor gained {money(means['vendor_gain'])} a year on average and the buyers "
             f"{money(means['buyers_gain'])}, windfalls included."
+        )
+    if study.over_years:
+        text += (
+            " Agreement and joining are those of a run's last year, and money is its mean over "
+            "the years."
         )
     effects = as_records(statistics.effects)
     if len(effects) > 1 and any(effects[0][name] > 1e-9 for name in MEASURES):

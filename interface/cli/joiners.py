@@ -5,10 +5,22 @@ from typing import Annotated, Any
 import typer
 
 from cresim.answers.joiners import JoinersAnswer
-from cresim.cli.options import Everyone, Json, Out, Source, deliver, read_scenario, with_flags
+from cresim.answers.kinds import KindsAnswer
+from cresim.answers.sweep import finished_sweep
+from cresim.cli.options import (
+    Everyone,
+    Json,
+    Out,
+    Source,
+    deliver,
+    given,
+    read_scenario,
+    with_flags,
+)
 from cresim.render.console import tracked
-from cresim.scenarios.builtin import DEFAULT_SCENARIO
+from cresim.scenarios.builtin import BUILT_IN, DEFAULT_SCENARIO
 from cresim.simulation.analyses.joiners import explain, group_header
+from cresim.simulation.analyses.kinds import kinds_that_join
 
 
 @with_flags()
@@ -25,7 +37,12 @@ def joiners(
     out: Out = None,
     **flags: Any,
 ) -> None:
-    """Explain which buyers join, why not the others, and what would change that."""
+    """Explain which buyers join, why not the others, and what would change that.
+
+    On a sweep's folder, say which kinds of buyer join across its runs.
+    """
+    if source not in BUILT_IN and (sweep := finished_sweep(source, replications or given(flags))):
+        return deliver(KindsAnswer(kinds_that_join(sweep, by), sweep.study.runs), json, out)
     scenario = read_scenario(source, flags)
     by = by and group_header(scenario, by)
     deliver(JoinersAnswer(explain(scenario, replications, tracked), by, everyone), json, out)

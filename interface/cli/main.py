@@ -17,7 +17,7 @@ OUT_OF_MEMORY = (
     "--epochs or --jobs, or a nearer --deadline."
 )
 # Each is the function of that name in the module of that name.
-COMMANDS = "run solve splits joiners sweep calibrate advise offers report app reproduce init"
+COMMANDS = "run solve splits joiners years sweep calibrate advise offers report app reproduce init"
 for _name in COMMANDS.split():
     app.command()(getattr(import_module(f"cresim.cli.{_name}"), _name))
 

@@ -14,6 +14,10 @@ from cresim.scenarios import Scenario, load
 from cresim.scenarios.builtin import BUILT_IN
 from cresim.scenarios.reading.table import READING_HELP
 from cresim.scenarios.settings import ABOUT, CHOICES, DEFAULTS, flag
+from cresim.scenarios.studies.reader import load_study
+from cresim.scenarios.user_code import with_classes
+from cresim.simulation.sweeps.folder import Folder
+from cresim.simulation.sweeps.results import run_scenario
 
 Command = Callable[..., None]
 READING = "Reading a table"
@@ -28,6 +32,10 @@ Source = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, unrounded.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results in a folder.")]
 Everyone = Annotated[bool, typer.Option("--all", help="List every buyer, however many.")]
+RunNumber = Annotated[
+    int | None,
+    typer.Option("--run", metavar="N", help="Repeat run N of a sweep folder or a study."),
+]
 _LINES = "Reading order lines"
 DayFirst = Annotated[
     bool | None,
@@ -75,14 +83,17 @@ def with_flags(*groups: str) -> Callable[[Command], Command]:
 def setting_help(name: str) -> str:
     default = getattr(DEFAULTS, name)
     if CHOICES[name]:
-        return f"{ABOUT[name].help} {' | '.join(CHOICES[name])}."
+        choices = [*CHOICES[name], *["FILE.py:CLASS"] * bool(ABOUT[name].names)]
+        return f"{ABOUT[name].help} {' | '.join(choices)}."
     return ABOUT[name].help + (f" Default {default:g}." if isinstance(default, int | float) else "")
 
 
 def _flag(name: str, panel: str, text: str, metavar: str) -> inspect.Parameter:
     # Values stay text, so that flags, files and Python calls pass through one check.
     kind = list[str] | None if name == "column" else str | None
-    metavar = {"column": "NAME=HEADER", "epochs": "LIST"}.get(name, metavar)
+    metavar = {"column": "NAME=HEADER", "epochs": "LIST", "power_by_year": "LIST"}.get(
+        name, metavar
+    )
     option = typer.Option(flag(name), help=text, metavar=metavar, rich_help_panel=panel)
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
@@ -93,9 +104,16 @@ def given(flags: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in flags.items() if value not in (None, [])}
 
 
-def read_scenario(source: str | Scenario, flags: dict[str, Any]) -> Scenario:
-    scenario = load(source, **given(flags))
+def read_scenario(
+    source: Any, flags: dict[str, Any], run: int | None = None, over_years: bool = False
+) -> Scenario:
+    if run is not None:
+        path = Path(source)
+        source = run_scenario(Folder(path).read_study() if path.is_dir() else load_study(path), run)
+    scenario = load(source, **with_classes(given(flags)))
     warn([*scenario.notes, *idle_flags(scenario, given(flags))])
+    if scenario.settings.years and not over_years:
+        warn(["this plays a single year. cresim years plays them all."])
     return scenario
 
 

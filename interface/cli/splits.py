@@ -18,12 +18,15 @@ def splits(
         str | None,
         typer.Option(metavar="LIST", help="Powers to try: 0,0.3,0.5 or 0:1:0.05, the default."),
     ] = None,
+    replications: Annotated[
+        int | None, typer.Option(metavar="N", help="Also average each power over N seeds.")
+    ] = None,
     everyone: Everyone = False,
     json: Json = False,
     out: Out = None,
     **flags: Any,
 ) -> None:
     """Compare who gains what under each split rule and bargaining power."""
-    comparison = compare(read_scenario(source, flags), powers, tracked)
+    comparison = compare(read_scenario(source, flags), powers, tracked, replications)
     warn(comparison.notes)
     deliver(SplitsAnswer(comparison, everyone), json, out)

@@ -20,10 +20,14 @@ def sweep(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
     ] = None,
+    code: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE.py", help="A file whose classes the study may use. Repeatable."),
+    ] = None,
     json: Json = False,
 ) -> None:
     """Play a study over many settings and replications. The same command resumes it."""
-    loaded = load_study(study)
+    loaded = load_study(study, code or ())
     warn(loaded.notes)
     results = Sweep(out, loaded)
     try:

@@ -6,14 +6,18 @@ from cresim.plots.outcomes import calendar, costs, who_joins
 from cresim.plots.rounds import offers
 from cresim.plots.splits import bargaining_power, split_rules
 from cresim.plots.sweeps import sweep_curves, sweep_heat_map
+from cresim.plots.years import adoption, closing_in, peer_network
 
 __all__ = [
+    "adoption",
     "bargaining_power",
     "calendar",
+    "closing_in",
     "contracts",
     "cost_curve",
     "costs",
     "offers",
+    "peer_network",
     "split_rules",
     "sweep_curves",
     "sweep_heat_map",

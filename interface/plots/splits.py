@@ -30,19 +30,32 @@ def bargaining_power(splits: Any, rule: str = "power", ax: Axes | None = None) -
     if not any(row["offered"] for row in rows):
         return style.nothing_to_show(ax, "There is no saving to split.")
     powers = [row["power"] for row in rows]
-    for column, label, colour, marker in _SIDES:
-        gains = [row[column] for row in rows]
-        ax.plot(powers, gains, color=colour, marker=marker, markersize=4, label=f"{label}: gain")
+    averaged = "vendor_gain_mean" in splits and rows[0]["joined_mean"] is not None
+    averaged = averaged and not np.isnan(rows[0]["joined_mean"])
+    for column, label, colour, marker in _SIDES[: 1 if averaged else 2]:
+        gains = [row[column + "_mean" * averaged] for row in rows]
+        name = f"{label}: {'mean ' * averaged}gain"
+        ax.plot(powers, gains, color=colour, marker=marker, markersize=4, label=name)
+    if averaged:
+        low, high = (
+            np.array([row[f"vendor_gain_{end}"] for row in rows], float) for end in ("low", "high")
+        )
+        ax.fill_between(
+            powers, low, high, color=style.ORANGE, alpha=0.25, linewidth=0, label="95% interval"
+        )
     ax.set(xlabel="Buyers' bargaining power (0 to 1)", ylabel=f"Gain ({style.MONEY})")
     style.show_amounts(ax.yaxis)
     counts: Any = ax.twinx()
-    joined, most = [row["joined"] for row in rows], max(row["offered"] for row in rows)
+    joined, most = (
+        [row["joined" + "_mean" * averaged] for row in rows],
+        max(row["offered"] for row in rows),
+    )
     look = {"linestyle": "--", "color": style.INK, "linewidth": 1, "marker": "."}
     counts.plot(powers, joined, label="Joiners (right axis)", **look)
     counts.set(ylabel="Joiners (buyers)", ylim=(-0.05 * most, 1.15 * most))
     counts.yaxis.set_major_locator(MaxNLocator(integer=True))
     counts.spines["top"].set_visible(False)
-    style.legend(ax, [*ax.lines, *counts.lines])
+    style.legend(ax, [*ax.lines, *ax.collections, *counts.lines])
     return ax
 
 

@@ -29,7 +29,7 @@ def axes(ax: Axes | None, title: str) -> Axes:
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=SIZE, layout="constrained")[1]
-    ax.set_title(title, loc="left", fontsize=11, fontweight="bold")
+    ax.set_title(title, loc="left", fontsize=11, fontweight="bold", **as_text())
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
     return ax

@@ -51,7 +51,7 @@ def near_miss(header: str, used: Collection[str]) -> str | None:
 
 def note_unused_headers(table: Table) -> None:
     # A saved result has columns like these two, and may be read back as a buyer table.
-    used = [*table.columns, "discounts", "multipliers"]
+    used = [*table.columns, "discounts", "multipliers", "sample", "eligible", "peers", "years"]
     for header, cells in table.extras.items():
         if plain(header) == "currency":
             table.note_currencies(cells)

@@ -1,6 +1,7 @@
 """What a buyer table means: which rows are buyers, and whether their cells are valid."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from itertools import compress
 from typing import Any
 
@@ -49,6 +50,7 @@ def to_scenario(
     """The scenario in a table. `given` names the settings that have a value for all buyers."""
     size = len(table.rows)
     names = read_names(table.columns["buyer"]) if "buyer" in table.columns else None
+    _set_aside_namesakes(table)
     worded = [name for name in table.columns if name in ABOUT and _in_words(name)]
     numeric = [name for name in table.columns if name in ABOUT and name not in worded]
     numbers = read_numbers(table, numeric, reading.decimal)
@@ -181,6 +183,27 @@ def _check_numbers(
             f"{table.source}, {table.row_word} {listed(unpriced)}: no unit_price, "
             "so the demand is taken to be in money."
         )
+
+
+def _set_aside_namesakes(table: Table) -> None:
+    """A table older than these settings may use their names for other things."""
+    for name in table.columns.keys() & {"sample", "eligible"}:
+        cells = set(read_names(table.columns[name])) - {""}
+        if cells and not any(_is_valid(name, cell) for cell in cells):
+            header = table.headers.pop(name)
+            table.extras[header] = table.columns.pop(name)
+            table.notes.append(
+                f"{table.source}: column {quoted(header)} is kept as text, since none of its "
+                "cells is "
+                f"a value of the setting {name}."
+            )
+
+
+def _is_valid(name: str, cell: str) -> bool:
+    with suppress(ValueError):
+        check_value(name, cell)
+        return True
+    return False
 
 
 def _in_words(name: str) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 from cresim.scenarios import limits
 from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import InputError
+from cresim.scenarios.peers import Links
 from cresim.scenarios.players import AbsentPlugin, label
 from cresim.scenarios.reading.inputs import check_input
 from cresim.scenarios.reading.numerals import as_percent
@@ -21,6 +22,7 @@ from cresim.scenarios.settings import ABOUT, DEFAULTS, Settings
 FORMAT = 1
 RESULT_FILE = "result.json"
 ADVICE_FILE = "advice.json"
+YEARS_FILE = "years.json"
 SWEEP_FILE = "sweep.json"
 
 
@@ -32,6 +34,8 @@ def stamp() -> dict[str, Any]:
 def stored_value(name: str, value: Any) -> Any:
     if value is None or value != value:
         return None
+    if isinstance(value, Links):
+        return {"links": value.name, "pairs": value.pairs}
     if ABOUT[name].names and not isinstance(value, str):
         return {"class": label(value)}
     # A bare rate above 1 would be refused as ambiguous when read again.
@@ -39,6 +43,8 @@ def stored_value(name: str, value: Any) -> Any:
 
 
 def restored_value(value: Any) -> Any:
+    if isinstance(value, dict) and "links" in value:
+        return Links(value["links"], tuple(map(tuple, value["pairs"])))
     return AbsentPlugin(value["class"]) if isinstance(value, dict) else value
 
 

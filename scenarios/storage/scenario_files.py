@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from cresim.scenarios.checks import flag_text
+from cresim.scenarios.peers import Links
 from cresim.scenarios.players import label
 from cresim.scenarios.scenario import Scenario
 from cresim.scenarios.settings import ABOUT, COLUMN_OF, DEFAULTS
@@ -33,7 +34,8 @@ def toml_text(scenario: Scenario, remark: str, inline: bool = False) -> str:
     lines = [f"# {remark}", *([] if inline else [f'buyers = "{BUYERS_FILE}"', 'decimal = "point"'])]
     for name, value in scenario.settings:
         if value != getattr(DEFAULTS, name):
-            text = flag_text(name, value) if name == "epochs" else _cell(name, value)
+            text = flag_text(name, value) if isinstance(value, tuple) else _cell(name, value)
+            text = value.pairs if isinstance(value, Links) else text
             lines.append(f"{name} = {_toml(text)}  # {ABOUT[name].help}")
     table = buyer_table(scenario) if inline else {}
     for row in zip(*table.values(), strict=True):

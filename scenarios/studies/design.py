@@ -26,10 +26,10 @@ def check_level(name: str, value: Any) -> Any:
     return check_number(COUNT, value) if name == "count" else check_value(name, value)
 
 
-def cell(value: Any) -> Any:
+def cell(name: str, value: Any) -> Any:
     """A level as it stands in a table."""
     if isinstance(value, tuple):
-        return ",".join(map(exact_epoch_label, value))
+        return ",".join(map(repr if name == "power_by_year" else exact_epoch_label, value))
     return value if isinstance(value, int | float) else label(value)
 
 
@@ -57,7 +57,7 @@ def parse_axis(name: str, given: Any, on_grid: bool) -> list[Any] | Range:
         levels = [check_level(name, item) for item in items]
         if name in ABOUT and ABOUT[name].names:
             levels = told_apart(levels)
-        if not 0 < len(levels) == len(set(map(cell, levels))):
+        if not 0 < len(levels) == len({cell(name, level) for level in levels}):
             raise ValueError("list at least one value, and each only once.")
         return levels
     kind = kind_of(name)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,33 +14,53 @@ from cresim.scenarios.reading.table import READING_HELP
 from cresim.scenarios.reading.toml import read_toml
 from cresim.scenarios.scenario import Scenario
 from cresim.scenarios.settings import ABOUT, COLUMN_OF, DEFAULTS, REQUIRED, SEED, Kind
-from cresim.scenarios.sources import beside, check_file_settings, load
+from cresim.scenarios.sources import beside, check_file_settings, load, with_peers_beside
 from cresim.scenarios.storage.documents import stored_value
 from cresim.scenarios.studies.design import DESIGNS, POINTS, parse_axis, sample
 from cresim.scenarios.studies.population import COUNT, Population, parse_distribution
 from cresim.scenarios.studies.study import Study
+from cresim.scenarios.user_code import load_class, named_file
 
 _SECTIONS = ("vary", "set", "population")
 _KEYS = ("scenario", "replications", "seed", "design", "samples", "keep_buyers", *_SECTIONS)
 _REPLICATIONS = Kind(1, limits.RUNS, f"a whole number from 1 to {limits.RUNS:,}", whole=True)
 
 
-def load_study(source: Any) -> Study:
-    """From a TOML file, or a mapping with the same keys. Raises InputError."""
+def load_study(source: Any, code: Iterable[Any] = ()) -> Study:
+    """From a TOML file, or a mapping with the same keys. Raises InputError.
+
+    A file may use the classes of the Python files in `code`, and no others.
+    """
     if isinstance(source, Mapping):
-        return _Reader(Path("study"), dict(source)).study()
+        return _Reader(Path("study"), dict(source), None).study()
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A {type(source).__name__} is not a study. Give a TOML file or a dict.")
     path = Path(source)
     document, notes = read_toml(path)
-    study = _Reader(path, document).study()
+    study = _Reader(path, document, list(map(Path, code))).study()
     sources = (path.resolve(), *study.sources)
     return dataclasses.replace(study, notes=(*notes, *study.notes), sources=sources)
 
 
 class _Reader:
-    def __init__(self, path: Path, document: dict[str, Any]) -> None:
-        self.path, self.document, self.problems = path, document, Problems()
+    def __init__(self, path: Path, document: dict[str, Any], code: list[Path] | None) -> None:
+        self.path, self.document, self.problems, self.code = path, document, Problems(), code
+
+    def with_code(self, value: Any) -> Any:
+        """A behaviour or strategy, or several, with each `file.py:Class` loaded."""
+        if isinstance(value, list | tuple):
+            return list(map(self.with_code, value))
+        if isinstance(value, Mapping):
+            return {self.with_code(key): weight for key, weight in value.items()}
+        if not (file := named_file(value)):
+            return value
+        path = beside(self.path, file)
+        if self.code is not None and path.resolve() not in map(Path.resolve, self.code):
+            raise InputError(
+                f"{self.path} names the code in {path}, which runs only if you name it too. If you "
+                f"trust it, add: --code {path}"
+            )
+        return load_class(value, path)
 
     def fault(self, place: str, text: object) -> None:
         self.problems.add(f"{self.path}, {place}: {text}")
@@ -53,7 +73,14 @@ class _Reader:
 
     def study(self) -> Study:
         document = self.document
+        if "years" in document and isinstance(document.get("set", {}), Mapping):
+            document["set"] = {"years": document.pop("years"), **document.get("set", {})}
         self.check_outline()
+        for section in document.keys() & _SECTIONS:
+            given = document[section] = with_peers_beside(document[section], self.path)
+            given |= {
+                n: self.with_code(v) for n, v in given.items() if n in ABOUT and ABOUT[n].names
+            }
         design = document.get("design", "grid")
         replications, seed, samples = (
             self.checked(key, check_number, kind, document.get(key, default))
@@ -83,6 +110,9 @@ class _Reader:
             {name: max(values[name], key=size) for name, size in _SIZE_OF.items() if name in values}
         )
         notes = tuple(dict.fromkeys(largest.notes))
+        named = {*values, *document.get("set", {})}
+        if named & {"peers", "power_by_year", "peer_effect", "peer_envy"} and not study.over_years:
+            notes += (f"{self.path} plays a single year. For more, add years = 10 under [set].",)
         if design == "sobol" and samples & (samples - 1):
             notes += (f"{self.path}: a Sobol sample is balanced only if samples is a power of 2.",)
         return dataclasses.replace(study, notes=notes, sources=largest.sources)

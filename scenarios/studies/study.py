@@ -56,9 +56,17 @@ class Study:
         """Whether replications may differ."""
         if isinstance(self.buyers, Population):
             return True
-        varied = ("behaviour", "vendor_strategy", "estimate_error")
+        varied = ("behaviour", "vendor_strategy", "estimate_error", "peers")
         tried = [{name: value} for name in varied for value in self.values.get(name, [])[:100]]
         return any(self.buyers.with_checked(change).involves_chance for change in [{}, *tried])
+
+    @property
+    def most_years(self) -> int:
+        return max(self.values.get("years", [self.buyers.settings.years or 1]))
+
+    @property
+    def over_years(self) -> bool:
+        return "years" in self.values or self.buyers.settings.years is not None
 
     @cached_property
     def own_objects(self) -> dict[str, list[Any]]:

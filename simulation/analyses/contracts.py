@@ -73,11 +73,8 @@ class Doubt:
                 else self.seed
             )
             truth = Market(believed, *error_factors(self.scenario, seed))
-            self.floor.random.seed(seed)
-            talks = self.floor._begin(
-                dataclasses.replace(believed, memo={"market": truth}), belief, seed
-            )
-            talks.play()
+            true_case = dataclasses.replace(believed, memo={"market": truth})
+            talks = self.floor._replay(true_case, belief, seed)
             ledger, inside = talks.ledger, talks.ledger.multipliers > 0
             gain = truth.independent_cost - talks.vendor_cost
             fewer = 1 / truth.cycle[inside] - 1 / (ledger.multipliers[inside] * (talks.epoch or 1))

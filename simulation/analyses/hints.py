@@ -84,6 +84,7 @@ def _solver_knows_the_outcome(scenario: Scenario) -> bool:
 
 
 def _all_accepting(scenario: Scenario) -> Result:
+    scenario = scenario.in_year(1)
     market, settings = Market.of(scenario), scenario.settings
     plans, row = stackelberg_plans(market), fallback_row(market)
     result = Result(market.independent_cost, None, np.zeros(market.size, dtype=bool))

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cresim.agents.messages import Rebate
-from cresim.scenarios import InputError, Scenario, limits
+from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.errors import listed, quoted
 from cresim.scenarios.reading.headers import plain
 from cresim.simulation.analyses.splits import rule_with_power
 from cresim.simulation.outcome import CODE, STATUSES, Outcome
-from cresim.simulation.runs import play, replication_seed
+from cresim.simulation.runs import check_replications, play, replication_seed
 from cresim.simulation.statistics import wilson_interval
 from cresim.solver.splits import buyer_shares
 from cresim.solver.terms import minor_setup_for_offer
@@ -105,12 +105,7 @@ def explain(
     track: Callable[[range], Iterable[int]] = iter,
 ) -> Joiners:
     """`track` may show the progress of the replications."""
-    if replications is not None and not (
-        isinstance(replications, int | np.integer) and 1 <= replications <= limits.RUNS
-    ):
-        raise InputError(
-            f"replications (--replications): give a whole number from 1 to {limits.RUNS:,}."
-        )
+    check_replications(replications)
     model = play(scenario)
     outcome, vendor, market = model.outcome, model.vendor, model.market
     outside = outcome.columns["status"] == CODE["outside"]

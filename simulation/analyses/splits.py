@@ -1,7 +1,7 @@
 """Who gains what under each split rule and bargaining power."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,14 @@ import numpy as np
 from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.checks import check_number
 from cresim.scenarios.settings import CHOICES, SHARE
-from cresim.simulation.outcome import CODE, STATUSES
-from cresim.simulation.runs import play
-from cresim.simulation.statistics import gini
+from cresim.simulation.outcome import CODE, STATUSES, Outcome
+from cresim.simulation.runs import check_replications, play, replication_seed
+from cresim.simulation.statistics import gini, mean_and_interval
 from cresim.solver.splits import RULES_WITH_POWER, is_stable, overpaid
 
 DEFAULT_POWERS = tuple(step / 20 for step in range(21))
 MOST_POWERS = 1001
+_CURVE = ("vendor_gain_mean", "vendor_gain_low", "vendor_gain_high", "joined_mean")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,17 @@ class Comparison:
     scenario: Scenario
     trials: list[Trial]
     notes: list[str]
+    # Under `rule`, by power: the vendor's mean gain, its 95% interval, and the mean joined.
+    curve: dict[float, tuple[float, float, float, float]] = field(default_factory=dict)
+    replications: int = 0
+    own_strategy: Outcome | None = None  # of a learning vendor, which picks its share itself
+
+    @property
+    def best_power(self) -> float | None:
+        """For the vendor: on average if there is a curve, and otherwise with this seed."""
+        if any(joined for *_, joined in self.curve.values()):
+            return max(self.curve, key=lambda power: round(self.curve[power][0], 6))
+        return self.best_for_vendor.power if self.best_for_vendor else None
 
     @property
     def rule(self) -> str:
@@ -87,7 +99,7 @@ class Comparison:
     def table(self) -> dict[str, list[Any]]:
         """A row for each trial."""
         names = self.scenario.names
-        rows = [
+        rows: list[dict[str, Any]] = [
             {
                 "split": trial.split,
                 "power": trial.power,
@@ -106,6 +118,9 @@ class Comparison:
             }
             for trial in self.trials
         ]
+        for row in rows if self.curve else ():
+            means = self.curve[row["power"]] if row["split"] == self.rule else [None] * 4
+            row |= zip(_CURVE, means, strict=True)
         return {key: [row[key] for row in rows] for key in rows[0]}
 
     def buyer_table(self) -> dict[str, list[Any]]:
@@ -136,9 +151,19 @@ def rule_with_power(scenario: Scenario) -> str:
 
 
 def compare(
-    scenario: Scenario, powers: Any = None, track: Callable[[list[Any]], Iterable[Any]] = iter
+    scenario: Scenario,
+    powers: Any = None,
+    track: Callable[[list[Any]], Iterable[Any]] = iter,
+    replications: int | None = None,
 ) -> Comparison:
-    """Play every rule at every power, all with the same seed. `track` may show progress."""
+    """Play every rule at every power, all with the same seed. `track` may show progress.
+
+    With `replications`, which `human` buyers get unasked, one rule is also played on other seeds.
+    """
+    from cresim.simulation.rehearsal import check_message_count
+    from cresim.simulation.seating import Floor, believed_market  # importing Mesa takes a second
+
+    check_replications(replications)
     powers = DEFAULT_POWERS if powers is None else parse_powers(powers)
     settings, notes = scenario.settings, []
     rebate = settings.protocol == "rebate"  # which has a power, but no rule
@@ -146,6 +171,11 @@ def compare(
         notes.append("Split rules are played by the split vendor, under the cooperative protocol.")
     if "buyer_power" in scenario.columns:
         notes.append("The power column is set aside: each power tried holds for all buyers.")
+    if settings.power_by_year:
+        notes.append("power_by_year is set aside: each power tried holds for the one year played.")
+        scenario = scenario.with_checked({"power_by_year": None})
+    learning = settings.vendor_strategy == "learning" and settings.protocol == "cooperative"
+    own_strategy = play(scenario).outcome if learning else None
     scenario = scenario.without_column("buyer_power")
     scenario = scenario.replace(
         vendor_strategy="split", protocol="rebate" if rebate else "cooperative"
@@ -155,12 +185,46 @@ def compare(
         for rule in (["power"] if rebate else CHOICES["split"])
         for power in (powers if rule in RULES_WITH_POWER else [None])
     ]
-    return Comparison(scenario, [_trial(scenario, *pair) for pair in track(pairs)], notes)
+    first_seed = settings.seed or 0
+    floor = Floor(scenario, first_seed)
+
+    def under(seed: int, pairs: Iterable[tuple[str, float | None]]) -> Iterator[Any]:
+        belief = believed_market(scenario, seed)
+        for rule, power in pairs:
+            changes = {
+                "split": rule,
+                "buyer_power": settings.buyer_power if power is None else power,
+            }
+            yield rule, power, floor._replay(scenario.with_checked(changes), belief, seed)
+
+    check_message_count(scenario, believed_market(scenario, first_seed), first_seed)
+    trials = [_trial(*played) for played in under(first_seed, track(pairs))]
+    if replications is None and "human" in scenario.values("behaviour").tolist():
+        replications = int(np.clip(200_000 // (len(powers) * (scenario.size + 40)), 5, 200))
+    curve, rule = {}, rule_with_power(scenario)
+    if replications:
+        seeds = [replication_seed(first_seed, n) for n in range(replications)]
+        draws = [
+            [
+                (talks.fallback.vendor_cost - talks.vendor_cost, talks.joined)
+                for *_, talks in under(seed, ((rule, power) for power in powers))
+            ]
+            for seed in track(seeds)
+        ]
+        mean, low, high = mean_and_interval(np.array(draws))
+        ends = ([x if x == x else None for x in end[:, 0].tolist()] for end in (low, high))
+        curve = dict(
+            zip(
+                powers,
+                zip(mean[:, 0].tolist(), *ends, mean[:, 1].tolist(), strict=True),
+                strict=True,
+            )
+        )
+    return Comparison(scenario, trials, notes, curve, replications or 0, own_strategy)
 
 
-def _trial(scenario: Scenario, rule: str, power: float | None) -> Trial:
-    model = play(scenario.replace(split=rule, buyer_power=power))
-    outcome, vendor = model.outcome, model.vendor
+def _trial(rule: str, power: float | None, negotiation: Any) -> Trial:
+    outcome, vendor = negotiation.outcome(), negotiation.vendor
     offered = np.flatnonzero(~np.isnan(outcome.columns["pie"]))
     surplus = outcome.columns["surplus"][offered]
     if vendor.tried:

@@ -49,7 +49,7 @@ class Cooperative(Stackelberg):
         self.record("vendor", offers)
         answers = [buyers[offer.buyer].answer_offer(offer, round) for offer in offers]
         self.record("buyer", answers)
-        self.vendor.hear_answers(answers)
+        self.vendor.hear_answers(offers, answers)
         return bool(offers)
 
     def _buyers_counter(self) -> bool:
@@ -61,6 +61,9 @@ class Cooperative(Stackelberg):
         for answer in answers:
             buyers[answer.buyer].hear_answer(answer)
         return bool(counters)
+
+    def offered(self) -> list[int]:
+        return [offer.buyer for offers, _ in self.vendor.heard for offer in offers]
 
     def figures_of_offers(self) -> dict[str, np.ndarray]:
         """The last terms tried, as the vendor saw them."""

@@ -27,6 +27,9 @@ class Rebate(Stackelberg):
             self.joined = int((self.ledger.multipliers > self.fallback.multipliers).sum())
         return None
 
+    def offered(self) -> list[int]:
+        return [] if self.epoch is None else [answer.buyer for answer in self.answers]
+
     def figures_of_offers(self) -> dict[str, np.ndarray]:
         """As each buyer worked them out, on its true costs."""
         columns = super().figures_of_offers()

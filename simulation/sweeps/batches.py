@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import cloudpickle
+import numpy as np
 
 from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.settings import COSTS_AND_CONTRACT
@@ -13,7 +14,8 @@ from cresim.scenarios.storage.files import csv_text
 from cresim.scenarios.studies.design import cell
 from cresim.scenarios.studies.population import Population
 from cresim.scenarios.studies.study import Study
-from cresim.simulation.runs import play, replication_seed
+from cresim.simulation.outcome import YEARLY, Outcome
+from cresim.simulation.runs import play, replication_seed, years_of
 
 # The columns of runs.csv after the varied settings, and of buyers.csv after `run`.
 RUN_COLUMNS = {
@@ -30,6 +32,8 @@ BUYER_COLUMNS = {
     **dict.fromkeys(("demand", "order_cost", "holding_rate", "minor_setup"), "float64"),
     **dict.fromkeys(("eoq_cost", "stackelberg_cost", "side_payment", "cost", "gain"), "float64"),
 }
+YEAR_COLUMNS = dict.fromkeys(("year", *YEARLY[:2]), "Int64") | dict.fromkeys(YEARLY[2:], "float64")
+_MONEY = ("net_saving", "vendor_cost", "system_cost", "vendor_gain", "buyers_gain")
 _OF_THE_OUTCOME = list(RUN_COLUMNS)[:-3]
 _BUYERS_KEPT_SOLVED = 20_000
 
@@ -81,11 +85,13 @@ class Played(NamedTuple):
     number: int
     runs: str
     buyers: str
+    years: str = ""
 
 
 def batch_size(study: Study) -> int:
     """A fraction of a second's work; but enough batches to share out, and not too many files."""
-    size = min(250, 5000 // study.most_buyers, study.runs // 16)
+    years = study.most_years
+    size = min(250 // years, 5000 // (study.most_buyers * years), study.runs // 16)
     return max(size, study.runs // 50_000, 1)
 
 
@@ -115,18 +121,35 @@ def _solved(sweep: str, population: int | None) -> dict[Any, Scenario]:
     return {}
 
 
+def _play(scenario: Scenario, seed: int) -> tuple[Outcome, list[Any], list[list[Any]]]:
+    """Over years: the last year's outcome and figures, with money as means; and each year's."""
+    if scenario.settings.years is None:
+        outcome = play(scenario).outcome
+        return outcome, [getattr(outcome, name) for name in _OF_THE_OUTCOME], []
+    yearly, money = [], []
+    for model in years_of(scenario, seed):
+        assert model.outcome is not None
+        outcome = model.outcome
+        yearly.append([getattr(model, name) for name in YEAR_COLUMNS])
+        money.append([getattr(outcome, name) for name in _MONEY])
+    means = dict(zip(_MONEY, np.mean(money, axis=0).tolist(), strict=True))
+    return outcome, [means.get(name, getattr(outcome, name)) for name in _OF_THE_OUTCOME], yearly
+
+
 def play_batch(batch: Batch | InputError) -> Played:
     if isinstance(batch, InputError):
         raise batch
     runs: list[list[Any]] = []
     buyers: list[list[Any]] = []
+    years: list[list[Any]] = []
     seeds = {n: replication_seed(batch.seed, n) for n in {run.replication for run in batch.runs}}
     for number, replication, point in batch.runs:
         seed = seeds[replication]
         solved = _solved(batch.sweep, replication if isinstance(batch.buyers, Population) else None)
         try:
-            outcome = play(scenario_of(batch.buyers, seed, point, solved)).outcome
-            figures = [getattr(outcome, name) for name in _OF_THE_OUTCOME]
+            scenario = scenario_of(batch.buyers, seed, point, solved)
+            outcome, figures, yearly = _play(scenario, seed)
+            years += ([number, *row] for row in yearly)
             figures += [outcome.scenario.size, seed, None]
             if batch.keep_buyers:
                 columns = outcome.buyer_columns()
@@ -137,5 +160,5 @@ def play_batch(batch: Batch | InputError) -> Played:
         except Exception as error:  # recorded, so that one run cannot end the study
             text = " ".join(f"{type(error).__name__}: {error}".split())[:1000]
             figures = ["error", *[None] * len(_OF_THE_OUTCOME), seed, text]
-        runs.append([number, replication, *map(cell, point.values()), *figures])
-    return Played(batch.number, csv_text(runs), csv_text(buyers))
+        runs.append([number, replication, *map(cell, point, point.values()), *figures])
+    return Played(batch.number, csv_text(runs), csv_text(buyers), csv_text(years))

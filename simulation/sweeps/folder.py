@@ -24,7 +24,13 @@ from cresim.scenarios.storage.files import (
     write_files,
 )
 from cresim.scenarios.studies.study import Study, study_document, study_from_document
-from cresim.simulation.sweeps.batches import BUYER_COLUMNS, RUN_COLUMNS, Played, batch_size
+from cresim.simulation.sweeps.batches import (
+    BUYER_COLUMNS,
+    RUN_COLUMNS,
+    YEAR_COLUMNS,
+    Played,
+    batch_size,
+)
 
 SUMMARY_FILES = (
     "summary.csv",
@@ -42,6 +48,7 @@ class Folder:
         self.batches = path / "batches"
         self.runs = path / "runs.csv"
         self.buyers = path / "buyers.csv"
+        self.years = path / "years.csv"
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -73,7 +80,11 @@ class Folder:
                 self.path / RESULT_FILE,
                 *(self.path / name for name in SUMMARY_FILES),
             ]
-            for path in [*ours, *([self.buyers] if study.keep_buyers else [])]:
+            for path in [
+                *ours,
+                *[self.buyers] * study.keep_buyers,
+                *[self.years] * study.over_years,
+            ]:
                 if path.exists():
                     raise InputError(f"{path} exists and is not this sweep's. Give another --out.")
             document = {**stamp(), "batch_size": batch_size(study), **study_document(study)}
@@ -118,14 +129,17 @@ class Folder:
         return self._batch(number, self.runs).exists()
 
     def keep(self, played: Played) -> None:
-        if played.buyers:
-            write_files({self._batch(played.number, self.buyers): played.buyers.encode()})
+        for table, text in ((self.buyers, played.buyers), (self.years, played.years)):
+            if text:
+                write_files({self._batch(played.number, table): text.encode()})
         write_files({self._batch(played.number, self.runs): played.runs.encode()})
 
     def join(self, study: Study, batches: int) -> None:
         tables = {self.runs: ["run", "replication", *study.values, *RUN_COLUMNS]}
         if study.keep_buyers:
             tables = {self.buyers: ["run", *BUYER_COLUMNS], **tables}
+        if study.over_years:
+            tables = {self.years: ["run", *YEAR_COLUMNS], **tables}
         names = study.buyers.names if isinstance(study.buyers, Scenario) else ()
         for table, header in tables.items():
             marked = table == self.buyers and not all(map(str.isascii, names))

@@ -11,7 +11,13 @@ from cresim.scenarios.storage.documents import intact
 from cresim.scenarios.studies.design import kind_of
 from cresim.scenarios.studies.study import Study
 from cresim.simulation.runs import replication_seed
-from cresim.simulation.sweeps.batches import BUYER_COLUMNS, RUN_COLUMNS, run_of, scenario_of
+from cresim.simulation.sweeps.batches import (
+    BUYER_COLUMNS,
+    RUN_COLUMNS,
+    YEAR_COLUMNS,
+    run_of,
+    scenario_of,
+)
 from cresim.simulation.sweeps.folder import Folder
 from cresim.simulation.sweeps.summary import Summary, summarise
 
@@ -65,6 +71,13 @@ class Results:
             raise InputError("This sweep kept no buyers. Set keep_buyers = true in the study.")
         frame = _read(self._folder.buyers, BUYER_COLUMNS)
         return frame.assign(buyer=frame["buyer"].map(undefuse))
+
+    @cached_property
+    def years(self) -> "pd.DataFrame":
+        """A row for each run and year."""
+        if not self.study.over_years:
+            raise InputError("This sweep played single years. Add years = 10 under [set].")
+        return _read(self._folder.years, YEAR_COLUMNS)
 
     def scenario(self, run: int) -> Scenario:
         """One run's scenario: pass it to `cresim.negotiate` to repeat the run."""

@@ -86,7 +86,7 @@ def _means(groups: np.ndarray, samples: np.ndarray, size: int) -> tuple[np.ndarr
 
 def levels(study: Study, name: str) -> tuple[list[Any], np.ndarray]:
     """A setting's distinct values, or for a sampled range its bins' medians, and each point's."""
-    cells = list(map(cell, study.values[name]))
+    cells = [cell(name, value) for value in study.values[name]]
     distinct = list(dict.fromkeys(cells))
     if study.design == "grid":
         return distinct, study.positions(np.arange(study.points))[name]
@@ -124,7 +124,7 @@ def summarise(study: Study, runs_file: Path) -> Summary:
         for column, cells in (part | intervals[name].columns(chance)).items():
             means.setdefault(column, []).extend(cells)
     at = study.positions(np.arange(study.points))
-    points = {name: [cell(study.values[name][i]) for i in at[name]] for name in study.values}
+    points = {name: [cell(name, study.values[name][i]) for i in at[name]] for name in study.values}
     failed = study.runs - int(spreads["all"].count.sum())
     return Summary(
         means, _effects(spreads), points | by_point.columns(chance), failed, "".join(errors)

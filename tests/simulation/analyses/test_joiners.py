@@ -98,3 +98,20 @@ def test_a_large_population_is_summarised_first(cli):
     assert [line for line in lines if line in titles] == titles
     assert (len(lines) < 80, max(map(len, lines)) <= 80) == (True, True)
     assert cresim.explain_joiners("saved", by="size").buyers.tolist() == [110] * 4
+
+
+@pytest.mark.parametrize("keep_buyers", [True, False])
+def test_on_a_sweep_it_says_which_kinds_join(cli, keep_buyers):
+    study = {
+        "population": {"count": 12, "order_cost": [100, 1000], "behaviour": ["rational", "fair"]},
+        "set": {"demand": 1e6, "holding_rate": 0.1, "minor_setup": 500, "major_setup": 200},
+        "vary": {"buyer_power": [0.2], "plan": ["joint"], "epochs": ["2w"]},
+        "replications": 10,
+        "keep_buyers": keep_buyers,
+    }
+    cresim.sweep(study, "o", jobs=1, progress=False)
+    kinds = cresim.explain_joiners("o").set_index(["trait", "value"])
+    assert kinds.joining_rate["behaviour"].to_dict() == {"fair": 0, "rational": 1}
+    assert kinds.buyers["order_cost"].sum() == 120
+    assert "By behaviour, that runs from 0% for fair to 100% for rational" in cli("joiners o").text
+    assert cli("joiners o --buyer-power 1").status == 2

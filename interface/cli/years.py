@@ -1,0 +1,27 @@
+"""`years`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from cresim.answers.years import Years
+from cresim.cli.options import Json, Out, RunNumber, Source, deliver, read_scenario, with_flags
+from cresim.render.console import tracked
+from cresim.scenarios.builtin import DEFAULT_SCENARIO
+from cresim.simulation.analyses.spread import spread
+
+
+@with_flags()
+def years(
+    source: Source = DEFAULT_SCENARIO,
+    replications: Annotated[
+        int | None, typer.Option(metavar="N", help="Give means over N seeds, with intervals.")
+    ] = None,
+    number: RunNumber = None,
+    json: Json = False,
+    out: Out = None,
+    **flags: Any,
+) -> None:
+    """Play the negotiation year after year, and see joining spread."""
+    scenario = read_scenario(source, flags, number, over_years=True)
+    deliver(Years(spread(scenario, replications, tracked)), json, out)

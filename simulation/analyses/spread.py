@@ -1,0 +1,86 @@
+"""How joining spreads over the years, and what the vendor keeps."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cresim.scenarios import Scenario
+from cresim.simulation.outcome import YEARLY
+from cresim.simulation.runs import check_replications, replication_seed, years_of
+from cresim.simulation.statistics import mean_and_interval
+
+Table = dict[str, list[Any]]
+
+
+@dataclass(frozen=True)
+class Spread:
+    scenario: Scenario
+    replications: int | None
+    years: Table
+    buyers: Table
+    # What `power_by_year` brought the vendor over all the years, beyond its last value throughout.
+    early_power: dict[str, float | None] | None
+    # Of the first replication, for the figures: its seed, first years, and offers to one buyer.
+    example: dict[str, Any]
+
+
+def spread(
+    scenario: Scenario,
+    replications: int | None = None,
+    track: Callable[[Sequence[int]], Iterable[int]] = iter,
+) -> Spread:
+    check_replications(replications)
+    seed, powers = scenario.settings.seed or 0, scenario.settings.power_by_year or ()
+    seeds = [replication_seed(seed, n) for n in range(replications)] if replications else [seed]
+    steady = scenario.replace(power_by_year=powers[-1:]) if len(set(powers)) > 1 else None
+    figures, extra, example = [], [], dict[str, Any]()
+    offered, joined, ever, first_years = np.zeros((4, scenario.size))
+    for seed in track(seeds):
+        rows, first = [], np.zeros(scenario.size, dtype=int)
+        for model in years_of(scenario, seed):
+            rows.append([getattr(model, name) for name in YEARLY])
+            first[model.has_joined & (first == 0)] = model.year
+            offered, joined = offered + model.had_offer, joined + model.has_joined
+        figures.append(rows)
+        ever, first_years = ever + (first > 0), first_years + first
+        example = example or {"seed": seed, "first_year": first.tolist(), **_offers(model)}
+        if steady:
+            kept = sum(row[YEARLY.index("vendor_gain")] for row in rows)
+            extra.append(kept - sum(model.vendor_gain for model in years_of(steady, seed)))
+
+    def plain(values: np.ndarray, whole: bool = False) -> list[Any]:
+        kind = int if whole and not replications else float
+        return [kind(value) if value == value else None for value in values.tolist()]
+
+    years: Table = {"year": list(range(1, len(rows) + 1))}
+    means = mean_and_interval(np.array(figures, dtype=float))
+    for column, name in enumerate(YEARLY):
+        for suffix, values in zip(
+            ("", "_low", "_high")[: 3 if replications else 1], means, strict=False
+        ):
+            counts = name in ("offered", "joined")
+            years[name + suffix] = plain(values[:, column].clip(0 if counts else -np.inf), counts)
+    buyers = {
+        "buyer": list(scenario.names),
+        "first_year": plain(first_years / np.where(ever, ever, np.nan), True),
+        "years_joined": plain(joined / len(seeds), True),
+        "years_offered": plain(offered / len(seeds), True),
+        **({"chance": plain(ever / len(seeds))} if replications else {}),
+    }
+    early = None
+    if steady:
+        ends = plain(np.array(mean_and_interval(np.array(extra))))
+        early = dict(zip(("gain", "gain_low", "gain_high"), ends, strict=True))
+    return Spread(scenario, replications, years, buyers, early, example)
+
+
+def _offers(model: Any) -> dict[str, Any]:
+    """Those to the buyer whose offers varied most, in order."""
+    vendor = model.vendor
+    vendor.new_year(model.year + 1, model.years)
+    history = vendor.history
+    buyer = max(history, key=lambda b: (len({share for share, _ in history[b]}), -b), default=None)
+    offers = [list(told) for told in history.get(buyer, ())]
+    return {"buyer": None if buyer is None else model.case.names[buyer], "offers": offers}

@@ -1,0 +1,84 @@
+"""Who watches whom."""
+
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from cresim.scenarios import InputError, Scenario
+from cresim.scenarios.errors import listed, quoted
+from cresim.scenarios.peers import EVERYONE, SMALL_WORLD, Links
+from cresim.scenarios.players import label
+from cresim.scenarios.reading.headers import find_column
+from cresim.scenarios.reading.names import as_seen, distinct
+
+NEIGHBOURS, REWIRING = 4, 0.1
+
+
+class Network:
+    """Buyers are the graph's nodes, by position.
+
+    Where all in a group are peers, each links to a node for the group, named by a string: ten
+    thousand buyers would otherwise need fifty million edges.
+    """
+
+    def __init__(self, case: Scenario, seed: int) -> None:
+        self.size, peers = case.size, case.settings.peers
+        self.groups: list[str] | None = None
+        if isinstance(peers, Links):
+            self.graph = nx.empty_graph(case.size)
+            self.graph.add_edges_from(_positions(case, peers))
+        elif peers == SMALL_WORLD and case.size > NEIGHBOURS:
+            self.graph = nx.watts_strogatz_graph(case.size, NEIGHBOURS, REWIRING, seed=seed)
+        elif peers in (EVERYONE, SMALL_WORLD):
+            self.groups, self._group = [EVERYONE], np.zeros(case.size, dtype=int)
+        else:
+            self.groups, self._group = distinct(_column(case, peers))
+        if self.groups is None:
+            ends = np.array(self.graph.edges, dtype=int).reshape(-1, 2)
+            self._watcher, self._watched = np.concatenate((ends, ends[:, ::-1])).T
+
+    @cached_property
+    def graph(self) -> nx.Graph:
+        assert self.groups is not None
+        graph = nx.empty_graph(self.size)
+        graph.add_edges_from(
+            (b, self.groups[g]) for b, g in enumerate(self._group) if self.groups[g]
+        )
+        return graph
+
+    def over_peers(self, values: np.ndarray) -> np.ndarray:
+        """For each buyer, the sum of its peers' values."""
+        if self.groups is None:
+            return np.bincount(self._watcher, values[self._watched], self.size)
+        named = np.array(list(map(bool, self.groups)))  # an empty cell is no group
+        return (np.bincount(self._group, values)[self._group] - values) * named[self._group]
+
+
+def _column(case: Scenario, header: str) -> Any:
+    headers = list(case.extras)
+    if found := find_column(header, headers):
+        return as_seen(case.extras[headers[found[0]]])
+    if header in case.columns:
+        return [str(v) if isinstance(v, float) else label(v) for v in case.values(header).tolist()]
+    choices = [EVERYONE, SMALL_WORLD, *map(quoted, headers), "a CSV file of pairs"]
+    raise InputError(
+        f"peers (--peers): {case.name} has no column {quoted(header)}. Use "
+        f"{listed(choices, 20, 'or')}."
+    )
+
+
+def _positions(case: Scenario, links: Links) -> list[tuple[int, int]]:
+    position = {name: index for index, name in enumerate(as_seen(case.names))}
+    names = as_seen([name for pair in links.pairs for name in pair])
+    if len(names) > 2 and position.keys().isdisjoint(names[:2]):
+        del names[:2]  # a header
+    if unknown := [quoted(name) for name in dict.fromkeys(names) if name not in position]:
+        raise InputError(
+            f"{links.name}: {case.name} has no buyer {listed(unknown, last='or')}. Use the "
+            "names of "
+            f"its table, such as {quoted(case.names[0])}."
+        )
+    pairs = zip(names[::2], names[1::2], strict=True)
+    return [(position[one], position[other]) for one, other in pairs if one != other]
