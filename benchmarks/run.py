@@ -187,6 +187,28 @@ def sweeps() -> Iterator[Row]:
     yield work, f"{growth:+.0%}", "within 20%", growth <= 0.2
 
 
+def years() -> Iterator[Row]:
+    buyers = population(10_000).replace(plan="joint")
+    for who, settings, target in (
+        ("threshold buyers", {"behaviour": "threshold", "min_gain": 300, "peer_effect": 1}, 10),
+        (
+            "human buyers and a learning vendor",
+            {"behaviour": "human", "vendor_strategy": "learning"},
+            12,
+        ),
+    ):
+        scenario = buyers.replace(**settings)
+        assert cresim.play_years(scenario).years.joined.iloc[-1]
+        ten, one = side_by_side(
+            lambda s=scenario: cresim.play_years(unsolved(s), 10),
+            lambda s=scenario: cresim.negotiate(unsolved(s)),
+            rounds=5,
+        )
+        yield _at_most(
+            f"Ten years of 10,000 {who} ({ten:.1f} s), beside one negotiation", ten / one, target
+        )
+
+
 def advice() -> Iterator[Row]:
     """Needs online-retail.csv.gz in the folder CRESIM_DATA."""
     if not (data := os.environ.get("CRESIM_DATA")):
@@ -219,7 +241,7 @@ if __name__ == "__main__":
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "mesa"))
     print(f"Python {platform.python_version()}, {libraries}; {psutil.cpu_count()} cores\n")
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")
-    for benchmark in (small_problems, large_problem, negotiations, offers, sweeps, advice):
+    for benchmark in (small_problems, large_problem, negotiations, offers, sweeps, years, advice):
         if benchmark.__name__ in sys.argv or len(sys.argv) == 1:
             for *cells, met in benchmark():
                 print(

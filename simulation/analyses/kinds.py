@@ -29,12 +29,19 @@ def kinds_that_join(sweep: Results, by: str | None = None) -> Kinds:
         raise InputError(
             f"Every run of {sweep.path} failed. The error column of runs.csv says why."
         )
-    labels = {name: _classes(buyers[name]) for name in TRAITS if buyers[name].nunique() > 1}
+    source = sweep.study.buyers
+    own = source.columns if isinstance(source, Scenario) else source.distributions
+    traits = list(dict.fromkeys([*TRAITS, *own]))
+    if more := traits[len(TRAITS) :]:  # such as min_gain, which buyers.csv does not hold
+        runs = list(map(sweep.scenario, buyers.run.unique()))
+        buyers = buyers.assign(**{n: np.concatenate([run.values(n) for run in runs]) for n in more})
+    labels = {name: _classes(buyers[name]) for name in traits if buyers[name].nunique() > 1}
     if by or not labels:
-        source, by = sweep.study.buyers, by or "buyer"
+        by = by or ("buyer" if isinstance(source, Scenario) else "behaviour")
+        labels |= {by: _classes(buyers[by])} if by in traits else {}
         extras = source.extras if isinstance(source, Scenario) else {}
         headers = ["buyer", *extras]
-        if not (found := find_column(by, headers)) and by not in (*TRAITS, "size"):
+        if not (found := find_column(by, headers)) and by not in (*traits, "size"):
             raise InputError(
                 f"by (--by): {quoted(by)}? Use {listed(map(quoted, headers), 20, 'or')}."
             )
@@ -62,11 +69,11 @@ def kinds_that_join(sweep: Results, by: str | None = None) -> Kinds:
 def _classes(column: Any) -> Any:
     import pandas as pd
 
-    if column.name == "behaviour":
+    if not pd.api.types.is_numeric_dtype(column):
         return column
     if column.nunique() <= len(QUARTERS):
         return pd.Categorical(column).rename_categories(lambda value: f"{value:,.12g}")
-    edges = np.quantile(column, [0.25, 0.5, 0.75])
+    edges = np.nanquantile(column, [0.25, 0.5, 0.75])
     return pd.Categorical.from_codes(edges.searchsorted(column), QUARTERS)
 
 

@@ -242,6 +242,10 @@ def test_the_examples_show_what_they_say(example):
     if example.stem == "power-and-joining":
         joined = runs.groupby("buyer_power").joined.mean()
         assert joined[0] < joined[0.5]
+    elif example.stem == "generous-start":
+        kept = runs.query("peer_effect == 1").groupby("power_by_year").vendor_gain.mean()
+        assert (kept["0.2"] < 10_000, kept["1.0,0.2"]) == (True, approx(174_000, rel=0.1))
+        assert cresim.explain_joiners(results).joining_rate.is_monotonic_decreasing  # by min_gain
     elif example.stem == "setup-cost":
         assert runs.query("minor_setup < 20").net_saving.max() == 0 < runs.net_saving.max()
     else:
