@@ -10,8 +10,8 @@ def cost_columns(outcome: Outcome) -> dict[str, tuple[float, float]]:
     """The vendor's and the buyers' cost at each stage played."""
     independent = solve_independent(outcome.scenario)
     columns = {
-        "Independent": (independent.vendor_cost, independent.buyers_cost),
-        "Stackelberg": (outcome.stackelberg_vendor_cost, outcome.stackelberg_buyers_cost),
+        "Today": (independent.vendor_cost, independent.buyers_cost),
+        "Discount alone": (outcome.stackelberg_vendor_cost, outcome.stackelberg_buyers_cost),
     }
     if outcome.protocol != "stackelberg":
         columns["Negotiated"] = (outcome.vendor_cost, outcome.buyers_cost)

@@ -13,13 +13,13 @@ LISTED_IN_FULL = 30
 LISTED_OF_MANY = 15
 MEANING = {
     "joined": "orders less often, and is paid for it",
-    "no_deal": "its move had a surplus, but the terms were not enacted",
-    "rejected": "refused its offer, or the deadline passed",
-    "no_surplus": "its move would cost it more than it saves the vendor",
-    "no_move": "it stays at its own multiplier",
-    "fails_screen": "ordering less often cannot pay here (Proposition 4)",
-    "follows": "the discount meets its guarantee",
-    "outside": "it is not eligible, or the terms do not suit it",
+    "no_deal": "its move would save money, but the terms were not enacted",
+    "rejected": "said no to its offer, or time ran out",
+    "no_surplus": "ordering less often costs it more than the vendor saves",
+    "no_move": "stays at the interval that it picked itself",
+    "fails_screen": "on this calendar, skipping dates cannot pay",
+    "follows": "the discount brings it the promised saving",
+    "outside": "is not eligible, or the terms do not suit it",
 }
 HUMAN_CAVEAT = "Human buyers answer like people dividing a windfall, not like purchasing managers."
 CONTRACT_TERMS = {
@@ -70,7 +70,7 @@ def epoch_words(epoch: float) -> str:
     for parts, unit in ((52, "week"), (12, "month"), (DAYS_A_YEAR, "day")):
         if number := whole_parts(epoch, parts):
             return count(number, unit)
-    return f"{epoch:.4g} year ({days(epoch)})"
+    return days(epoch)
 
 
 def named(names: Sequence[str], buyers: np.ndarray, most: int = 6) -> str:
@@ -82,3 +82,7 @@ def named(names: Sequence[str], buyers: np.ndarray, most: int = 6) -> str:
 def roughly(value: float | None) -> str:
     """An estimate, in whole units."""
     return NOTHING if value is None else f"{value:z,.0f}" if abs(value) < 1e11 else money(value)
+
+
+def every(epoch: float) -> str:
+    return f"every {epoch_words(epoch).removeprefix('1 ')}"

@@ -10,8 +10,8 @@ from cresim.answers.run.tables import estimates_note, status_grid
 from cresim.answers.run.words import warnings_about
 from cresim.answers.settings import short_name
 from cresim.excerpts import foremost
+from cresim.labels import STATUS_WORDS
 from cresim.render.blocks import Block, Drawing, Grid, Table, as_records
-from cresim.scenarios.epochs import epoch_label
 from cresim.scenarios.storage.documents import (
     read_document,
     scenario_document,
@@ -20,15 +20,13 @@ from cresim.scenarios.storage.documents import (
 )
 from cresim.simulation.analyses.joiners import Joiners, explain
 from cresim.simulation.analyses.remedies import remedies, rounded_up, shown_power
-from cresim.simulation.analyses.splits import rule_with_power
 from cresim.simulation.outcome import Outcome
 from cresim.wording import (
     LISTED_IN_FULL,
     LISTED_OF_MANY,
     MEANING,
     count,
-    epoch_words,
-    figure,
+    every,
     money,
     named,
     percent,
@@ -98,7 +96,9 @@ def _change(joiners: Joiners, index: int, buyer: dict[str, Any]) -> str:
     if buyer["joins_at_power"] is not None:
         return f"it joins at power {buyer['joins_at_power']:g}"
     if buyer["offer_at_minor_setup"] is not None:
-        return f"it gets an offer at a minor setup of {money(buyer['offer_at_minor_setup'])}"
+        return (
+            f"it gets an offer if its orders cost the vendor {money(buyer['offer_at_minor_setup'])}"
+        )
     if not outcome.scenario.value("eligible", index):
         return "making it eligible"
     noisy = outcome.scenario.value("behaviour", index) == "noisy"
@@ -122,7 +122,10 @@ def _change(joiners: Joiners, index: int, buyer: dict[str, Any]) -> str:
     elif buyer["offer_above_minor_setup"] is None:
         why = "it cannot be moved"
     else:
-        why = f"its move pays above a minor setup of {money(buyer['offer_above_minor_setup'])}"
+        why = (
+            "its move pays if its orders cost the vendor over "
+            f"{money(buyer['offer_above_minor_setup'])}"
+        )
     return f"on these terms {why}"
 
 
@@ -140,14 +143,13 @@ def _told(joiners: Joiners, table: Table, by: str | None, everyone: bool) -> lis
     rows = [
         [
             buyer["buyer"],
-            buyer["status"] + ("*" if buyer["pivotal"] else ""),
-            figure(buyer["screen"], ".3g"),
+            STATUS_WORDS[buyer["status"]] + (" *" if buyer["pivotal"] else ""),
             money(buyer["surplus"]),
             buyer["would_change"],
         ]
         for buyer in buyers
     ]
-    headers = ["Buyer", "Status", "Screen", "Surplus", "What would change the answer"]
+    headers = ["Buyer", "Status", "Its move saves", "What would change the answer"]
     footnote = _footnote(joiners, size - len(shown))
     blocks.append(Grid("Buyers", headers, rows, [*headers[:2], headers[-1]], footnote))
     if joiners.chance is not None:
@@ -171,33 +173,33 @@ def _opening(joiners: Joiners) -> str:
                 "nobody takes the rebate" if outcome.epoch else "there is no calendar for a rebate"
             )
             return f"Nobody joins: {why}."
-        epoch = epoch_words(outcome.options[0][0])
+        epoch = every(outcome.options[0][0])
         if outcome.epochs_tried:
-            return (
-                f"Nobody joins: the vendor withdrew its terms, starting with an epoch of {epoch}."
-            )
-        return f"Nobody joins: even the best terms, on an epoch of {epoch}, have no net saving."
+            return f"Nobody joins: the vendor withdrew its terms, starting with a date {epoch}."
+        return f"Nobody joins: even the best terms, with a date {epoch}, have no net saving."
     pivotal = np.flatnonzero(joiners.pivotal)
     return (
         f"{outcome.joined:,} of {count(len(names), 'buyer')} joined: "
         f"{named(names, outcome.having('joined'))}. "
         + (
-            f"Pivotal (*), as these terms fall without any one of them: {named(names, pivotal)}."
+            f"These terms fall without any one of those marked *: {named(names, pivotal)}."
             if len(pivotal)
-            else "None is pivotal: these terms would survive any one refusal."
+            else "These terms would survive any one refusal."
         )
     )
 
 
 def _footnote(joiners: Joiners, hidden: int) -> str:
     outcome = joiners.outcome
-    text = '"Joins at" and "gets an offer at" have been played, with that one change.'
-    if outcome.options and (epoch := outcome.terms_epoch):
+    text = (
+        '"It joins" and "it gets an offer" have been played, with just that change of '
+        "--buyer-power "
+        "or of that buyer's --minor-setup."
+    )
+    if outcome.options:
         text += (
-            ' "On these terms" holds while the vendor keeps its epoch and discount; a power there '
-            f"stands for a first offer under the {rule_with_power(outcome.scenario)} rule. A buyer "
-            f"passes the screen at {figure(epoch, '.3g')} or more, which is the epoch "
-            f"{epoch_label(epoch)}.{estimates_note(outcome)}"
+            ' "On these terms" holds while the vendor keeps its calendar and discount, and a power '
+            f"there stands for a first offer.{estimates_note(outcome)}"
         )
     return text + (f" {hidden:,} more: --all lists them and --out saves them." if hidden else "")
 
@@ -206,7 +208,7 @@ def _group_grid(groups: dict[str, list[Any]], title: str) -> Grid:
     key = next(iter(groups))
     rows = [
         [
-            group[key] or "(empty)",
+            STATUS_WORDS[group[key]] if key == "status" else group[key] or "(empty)",
             *(f"{group[name]:,}" for name in ("buyers", "joined")),
             percent(group["joining_rate"]),
             money(group["gain"]),
@@ -226,5 +228,5 @@ def _chance_grid(joiners: Joiners, table: Table, most: int) -> Grid:
         for index in likeliest[:most]
     ]
     title = f"Chance of joining over {count(joiners.replications, 'replication')}"
-    footnote = "From and To bound a 95% Wilson interval. The tables above are of one run."
+    footnote = "From and To bound a 95% interval. The tables above are of one run."
     return Grid(title, ["Buyer", "Chance", "From", "To"], rows, ["Buyer"], footnote)

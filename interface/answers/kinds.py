@@ -3,6 +3,7 @@
 from typing import Any
 
 from cresim.answers.answer import Answer
+from cresim.labels import setting_words
 from cresim.render.blocks import Block, Grid, Table, as_records
 from cresim.scenarios.storage.documents import stamp
 from cresim.simulation.analyses.kinds import Kinds
@@ -30,7 +31,7 @@ class KindsAnswer(Answer):
     def _blocks(self) -> list[Block]:
         by_trait: dict[str, list[dict[str, Any]]] = {}
         for row in self.rows:
-            by_trait.setdefault(row["trait"].replace("_", " "), []).append(row)
+            by_trait.setdefault(setting_words(row["trait"]), []).append(row)
         ends = {
             trait: [pick(rows, key=lambda row: row["joining_rate"]) for pick in (max, min)]
             for trait, rows in by_trait.items()

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from pathlib import PurePath
 from typing import Any
 
+from cresim.labels import capitalised, setting_words, value_words
 from cresim.render.blocks import Grid
 from cresim.scenarios import Scenario
 from cresim.scenarios.checks import flag_text
@@ -23,11 +24,15 @@ def settings_grid(
     rows = []
     for name, value in settings:
         if name in varied or name in by_buyer:
-            rows.append([name, "varied" if name in varied else "by buyer"])
+            rows.append([*_names(name), "varied" if name in varied else "by buyer"])
         elif value is not None:
-            rows.append([name, setting_text(name, value).replace(",", ", ")])
-    headers = ["Setting", "Value"]
+            rows.append([*_names(name), value_words(name, value)])
+    headers = ["Setting", "Flag", "Value"]
     return Grid("Settings", headers, rows, headers)
+
+
+def _names(name: str) -> tuple[str, str]:
+    return capitalised(setting_words(name)), flag(name)
 
 
 def short_name(scenario: Scenario) -> str:

@@ -7,7 +7,6 @@ from cresim.answers.answer import Answer, plot
 from cresim.answers.cautions import cautions
 from cresim.render.blocks import Block, Drawing, Grid
 from cresim.scenarios import Scenario
-from cresim.scenarios.epochs import epoch_label
 from cresim.scenarios.storage.documents import stamp
 from cresim.solver import CostCurve, Plan, solve_first_best, solve_independent
 from cresim.solver.cooperative import cooperative_plans
@@ -16,10 +15,13 @@ from cresim.solver.market import Market
 from cresim.solver.plans import Plans
 from cresim.solver.solve import truly_costed
 from cresim.solver.stackelberg import stackelberg_plans
-from cresim.wording import NOTHING, epoch_words, money, percent
+from cresim.wording import NOTHING, epoch_words, every, money, percent
 
 BREAKPOINTS_SHOWN = 60
-_TITLES = {"stackelberg": "Stackelberg", "cooperative": "Problem P (breakpoint solver)"}
+_TITLES = {
+    "stackelberg": "Discount alone: buyers pick their intervals (Stackelberg)",
+    "cooperative": "The vendor picks their intervals too (Problem P)",
+}
 _FIGURES = (
     *("epoch", "discount", "vendor_cost", "buyers_cost", "system_cost"),
     *("epochs_with_orders", "corrected_vendor_cost"),
@@ -116,10 +118,11 @@ def _told(document: dict[str, Any]) -> list[Block]:
     independent, first_best = document["independent"], document["first_best"]
     leader, best = (document[name]["best"] for name in _TITLES)
     opening = (
-        f"The vendor's cheapest plan has an epoch of {epoch_words(best['epoch'])} and a "
+        f"The vendor's cheapest plan has an order date {every(best['epoch'])} and a "
         f"{'mean ' if 'discounts' in best else ''}discount of {percent(best['discount'], 4)}. It "
         f"costs the vendor {money(best['vendor_cost'])} a year, against "
-        f"{money(leader['vendor_cost'])} under Stackelberg and {money(independent['vendor_cost'])} "
+        f"{money(leader['vendor_cost'])} with the discount alone and "
+        f"{money(independent['vendor_cost'])} "
         f"with independent ordering, where the buyers pay {money(independent['buyers_cost'])}."
     )
     if not any(best["multipliers"]):
@@ -129,8 +132,9 @@ def _told(document: dict[str, Any]) -> list[Block]:
     elif best["vendor_cost"] > independent["vendor_cost"]:
         opening += " So no plan beats independent ordering."
     closing = (
-        f"First best: a system cost of {money(first_best['system_cost'])} at epoch "
-        f"{epoch_label(first_best['epoch'])}, multipliers {multipliers(first_best['multipliers'])}."
+        f"One firm owning all would pay {money(first_best['system_cost'])}, with a date "
+        f"{every(first_best['epoch'])} and orders so many dates apart: "
+        f"{multipliers(first_best['multipliers'])}."
     )
     return [opening, *(_plans(title, document[name]) for name, title in _TITLES.items()), closing]
 
@@ -148,7 +152,7 @@ def multipliers(values: Sequence[int | None]) -> str:
 def _plans(title: str, family: dict[str, Any]) -> Grid:
     rows = [
         [
-            epoch_label(plan["epoch"]) + (" *" if plan is family["best"] else ""),
+            epoch_words(plan["epoch"]) + (" *" if plan is family["best"] else ""),
             percent(plan["discount"], 5),
             money(plan["vendor_cost"]),
             money(plan["system_cost"]),
@@ -157,13 +161,13 @@ def _plans(title: str, family: dict[str, Any]) -> Grid:
         for plan in family["by_epoch"]
     ]
     best = family["best"]
-    footnote = f"* The best. {percent(best['epochs_with_orders'])} of its epochs have an order" + (
+    footnote = f"* The best. {percent(best['epochs_with_orders'])} of its dates have an order" + (
         f"; without the empty ones the vendor's cost is {money(best['corrected_vendor_cost'])}."
         if best["epochs_with_orders"] < 1
         else "."
     )
-    headers = ["Epoch", "Discount", "Vendor", "System", "Multipliers"]
-    return Grid(title, headers, rows, ["Epoch", "Multipliers"], footnote)
+    headers = ["Date every", "Discount", "Vendor", "Total", "Dates apart"]
+    return Grid(title, headers, rows, [headers[0], headers[-1]], footnote)
 
 
 def _curve_grid(curve: CostCurve) -> Grid:
@@ -177,5 +181,5 @@ def _curve_grid(curve: CostCurve) -> Grid:
         footnote += f" None above {percent(curve.paper_limit, 5)} beats independent ordering."
     if len(rows) < len(curve.discounts):
         footnote += f" {len(curve.discounts) - len(rows):,} more: --out or --json has them all."
-    title = f"Breakpoints of epoch {epoch_label(curve.epoch)}"
-    return Grid(title, ["Discount", "Vendor", "Multipliers"], rows, ["Multipliers"], footnote)
+    title = f"Discounts that move a buyer, with a date {every(curve.epoch)}"
+    return Grid(title, ["Discount", "Vendor", "Dates apart"], rows, ["Dates apart"], footnote)

@@ -11,6 +11,7 @@ import numpy as np
 from cresim.answers.answer import Answer, plot
 from cresim.answers.cautions import cautions
 from cresim.answers.settings import short_name
+from cresim.labels import value_words
 from cresim.render.blocks import Block, Drawing, Grid, Part, Table, as_records
 from cresim.scenarios.storage.documents import (
     intact,
@@ -20,7 +21,15 @@ from cresim.scenarios.storage.documents import (
     stamp,
 )
 from cresim.simulation.analyses.splits import Comparison, Trial, compare
-from cresim.wording import HUMAN_CAVEAT, LISTED_OF_MANY, NOTHING, count, figure, money, named
+from cresim.wording import (
+    HUMAN_CAVEAT,
+    LISTED_OF_MANY,
+    NOTHING,
+    count,
+    figure,
+    money,
+    named,
+)
 
 _HEADERS = ["Joined", "Net saving", "Vendor gain", "Buyers' gain", "Gini", "Stable"]
 
@@ -108,9 +117,15 @@ class SplitsAnswer(Answer):
         }
 
 
+def _rule(trial: Trial) -> str:
+    return value_words("split", trial.split)
+
+
 def _under(comparison: Comparison) -> str:
     rebate = comparison.scenario.settings.protocol == "rebate"
-    return "with the rebate" if rebate else f"under the {comparison.rule} rule"
+    return (
+        "with the rebate" if rebate else f'with the split "{value_words("split", comparison.rule)}"'
+    )
 
 
 def _cells(trial: Trial) -> list[str]:
@@ -137,10 +152,10 @@ def _rule_grid(comparison: Comparison) -> Grid:
     return Grid(
         f"By split rule, at power {figure(trials[0].power)}",
         ["Rule", *_HEADERS],
-        [[trial.split, *_cells(trial)] for trial in trials],
+        [[_rule(trial), *_cells(trial)] for trial in trials],
         words=["Rule"],
-        footnote="Joined counts the buyers with an offer. Gains are over the fallback, and leave "
-        "out windfalls. Gini is 0 when the buyers gain alike.",
+        footnote="Joined counts the buyers with an offer. Gains are on top of the discount alone, "
+        "without windfalls. Gini is 0 when the buyers gain alike.",
     )
 
 
@@ -168,10 +183,8 @@ def _gain_grid(comparison: Comparison, everyone: bool) -> Grid:
     for trial in trials:
         if trial.standard_errors is not None:
             error = money(trial.standard_errors.max())
-            footnote += (
-                f" The {trial.split} value is sampled; its standard error is at most {error}."
-            )
-    headers = ["Buyer", *(trial.split for trial in trials)]
+            footnote += f" The {_rule(trial)} is sampled; its standard error is at most {error}."
+    headers = ["Buyer", *map(_rule, trials)]
     return Grid("Each buyer's gain", headers, rows, ["Buyer"], footnote)
 
 
@@ -216,7 +229,7 @@ def verdict(comparison: Comparison) -> str:
 
 def _instabilities(trials: list[Trial], names: Sequence[str]) -> list[str]:
     return [
-        f"At power {figure(trial.power)}, the {trial.split} rule is unstable: it overpays "
+        f'At power {figure(trial.power)}, the split "{_rule(trial)}" is unstable: it overpays '
         f"{named(names, trial.overpaid)}."
         for trial in trials
         if len(trial.overpaid)

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from cresim.answers.answer import Answer, plot
-from cresim.answers.settings import setting_text, settings_grid, short_name
+from cresim.answers.settings import settings_grid, short_name
+from cresim.labels import setting_words, value_words
 from cresim.render.blocks import Block, Command, Drawing, Grid, Part, Table, as_frame, as_records
 from cresim.render.console import progress_of_runs, tell
 from cresim.scenarios import InputError, Scenario
@@ -121,7 +122,8 @@ def _opening(results: Results) -> str:
     if statistics.failed < study.runs:
         text += (
             f" Side payments were agreed in {percent(means['agreement_rate'])} of them, and on "
-            f"average {percent(means['joining_rate'])} of the buyers joined. Over the fallback, "
+            f"average {percent(means['joining_rate'])} of the buyers joined. On top of the "
+            "discount alone, "
             f"the vendor gained {money(means['vendor_gain'])} a year on average and the buyers "
             f"{money(means['buyers_gain'])}, windfalls included."
         )
@@ -132,7 +134,7 @@ def _opening(results: Results) -> str:
         )
     effects = as_records(statistics.effects)
     if len(effects) > 1 and any(effects[0][name] > 1e-9 for name in MEASURES):
-        text += f" The setting with the most effect is {effects[0]['setting']}."
+        text += f" The setting with the most effect is the {setting_words(effects[0]['setting'])}."
     if statistics.failed:
         text += f" {count(statistics.failed, 'run')} failed; the first is {statistics.first_error}"
     return text
@@ -160,7 +162,10 @@ def _grids(results: Results) -> list[Grid]:
     ]
     effects = as_records(results.statistics.effects)
     if effects:
-        shares = [[row["setting"], *(f"{row[name]:.1%}" for name in MEASURES)] for row in effects]
+        shares = [
+            [setting_words(row["setting"]), *(f"{row[name]:.1%}" for name in MEASURES)]
+            for row in effects
+        ]
         title = "Settings by effect: the share of the variance that each explains alone"
         grids.append(Grid(title, ["Setting", *LABELS.values()], shares, ["Setting"]))
     for setting in results.statistics.effects["setting"]:
@@ -173,28 +178,39 @@ def _level_grid(setting: str, rows: list[dict[str, Any]]) -> Grid:
     shown = sorted({round(last * step / (LEVELS_SHOWN - 1)) for step in range(LEVELS_SHOWN)})
     cells = [
         [
-            row["value"] if isinstance(row["value"], str) else figure(row["value"], ",.6g"),
+            value_words(setting, row["value"])
+            if isinstance(row["value"], str)
+            else figure(row["value"], ",.6g"),
             *(_style(name)(row[name]) for name in MEASURES),
         ]
         for row in map(rows.__getitem__, shown)
     ]
     footnote = f"{len(shown)} of {len(rows):,} values; summary.csv has all." * (len(shown) <= last)
-    return Grid(f"Means by {setting}", ["Value", *LABELS.values()], cells, ["Value"], footnote)
+    return Grid(
+        f"Means by {setting_words(setting)}",
+        ["Value", *LABELS.values()],
+        cells,
+        ["Value"],
+        footnote,
+    )
 
 
 def _study_grids(study: Study) -> list[Grid]:
     rows = [[name, str(getattr(study, name))] for name in ("design", "replications", "seed")]
     for name, values in study.values.items():
-        shown = ", ".join(setting_text(name, value) for value in values[:50]) + (
+        shown = ", ".join(value_words(name, value) for value in values[:50]) + (
             ", …" if len(values) > 50 else ""
         )
-        rows.append([f"varied: {name}", shown])
+        rows.append([f"varied: {setting_words(name)}", shown])
     if isinstance(study.buyers, Scenario):
         by_buyer = list(study.buyers.columns)
         rows.append(["scenario", short_name(study.buyers)])
     else:
         by_buyer = list(study.buyers.distributions)
         rows += [["count", str(study.buyers.count)]] * ("count" not in study.values)
-        rows += [[f"drawn: {name}", str(d)] for name, d in study.buyers.distributions.items()]
+        rows += [
+            [f"drawn: {setting_words(name)}", str(d)]
+            for name, d in study.buyers.distributions.items()
+        ]
     settings = settings_grid(study.buyers.settings, by_buyer, [*study.values, "seed"])
     return [Grid("The study", ["Key", "Value"], rows, ["Key", "Value"]), settings]

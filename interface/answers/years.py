@@ -148,7 +148,8 @@ def _kept(spread: Spread) -> str:
     kept, saved = sum(spread.years["vendor_gain"]), sum(spread.years["net_saving"])
     share = f", which is {percent(kept / saved)} of the net saving" if saved > 0 else ""
     return (
-        f"Over the fallback, the vendor {'keeps' if kept >= 0 else 'loses'} {money(abs(kept))} in "
+        f"On top of the discount alone, the vendor {'keeps' if kept >= 0 else 'loses'} "
+        f"{money(abs(kept))} in "
         f"all{share}."
     )
 

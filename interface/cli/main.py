@@ -17,9 +17,14 @@ OUT_OF_MEMORY = (
     "--epochs or --jobs, or a nearer --deadline."
 )
 # Each is the function of that name in the module of that name.
-COMMANDS = "run solve splits joiners years sweep calibrate advise offers report app reproduce init"
-for _name in COMMANDS.split():
-    app.command()(getattr(import_module(f"cresim.cli.{_name}"), _name))
+COMMANDS = {
+    "To start, or to teach": "run app init report",
+    "For analysts: from an order export to offers": "advise offers calibrate",
+    "For researchers": "splits joiners years sweep solve reproduce",
+}
+for _group, _names in COMMANDS.items():
+    for _name in _names.split():
+        app.command(rich_help_panel=_group)(getattr(import_module(f"cresim.cli.{_name}"), _name))
 
 
 def _show_version(asked: bool) -> None:

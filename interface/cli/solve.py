@@ -21,7 +21,7 @@ def solve(
     out: Out = None,
     **flags: Any,
 ) -> None:
-    """Find the best plans for each epoch, without agents."""
+    """Find the best plans for each calendar, without agents."""
     scenario = read_scenario(source, flags)
     traced = None if curve is None else cost_curve(scenario, curve)
     deliver(SolveAnswer(scenario, traced), json, out)

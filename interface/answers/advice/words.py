@@ -5,7 +5,7 @@ from typing import Any
 from cresim.render.blocks import Grid
 from cresim.simulation.analyses.advice import SAFE_ABOVE, Weighing
 from cresim.simulation.analyses.contracts import DRAWS, NOTHING
-from cresim.wording import CONTRACT_TERMS, count, epoch_words, money, percent, roughly
+from cresim.wording import CONTRACT_TERMS, count, epoch_words, every, money, percent, roughly
 
 Row = dict[str, Any]
 FAR_BELOW = 0.7  # of the prediction
@@ -41,8 +41,8 @@ def recommendation(weighing: Weighing) -> list[str]:
         )
     text = (
         f"Offer the {row['contract']} contract. Put {row['customers']:,} of your "
-        f"{count(scenario.size, 'customer')} on a calendar with an order date every "
-        f"{epoch_words(row['epoch']).removeprefix('1 ')}. {terms}. You should gain about "
+        f"{count(scenario.size, 'customer')} on a calendar with an order date "
+        f"{every(row['epoch'])}. {terms}. You should gain about "
         f"{roughly(row['gain'])} a year, {percent(row['gain'] / weighing.today, 2)} of what "
         "dispatches and orders cost you today"
     )

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from cresim.render.blocks import Grid
-from cresim.scenarios.epochs import epoch_label
 from cresim.simulation.transcript import Row
-from cresim.wording import money, percent
+from cresim.wording import every, money, percent
 
 _VERBS = {"acceptance": "accepts", "rejection": "refuses", "counter": "counters"}
 
@@ -39,15 +38,15 @@ def latest_grid(messages: Iterable[Sequence[Any]], most: int) -> Grid:
 def _content(row: Row) -> str:
     content = []
     if row.message in ("announcement", "enactment", "withdrawal"):
-        content.append(f"epoch {epoch_label(row.epoch)}")
+        content.append(f"a date {every(row.epoch)}")
     if row.discount is not None:
         content.append(f"discount {percent(row.discount, 4)}")
     if row.make_whole:
-        content.append(f"make-whole {money(row.make_whole)}")
+        content.append(f"compensation {money(row.make_whole)}")
     if row.message == "rebate":
         content.append(f"{money(row.side_payment)} for each order saved")
     if row.multiplier is not None:
-        content.append(f"n = {row.multiplier}")
+        content.append(f"orders {every(row.multiplier * row.epoch)}")
     if row.share is not None:
-        content.append(f"for {money(row.side_payment)} (share {percent(row.share)})")
-    return " ".join(content)
+        content.append(f"paid {money(row.side_payment)} (share {percent(row.share)})")
+    return ", ".join(content)

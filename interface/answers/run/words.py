@@ -7,7 +7,7 @@ from cresim.scenarios.settings import flag
 from cresim.simulation.analyses.hints import Hint, hints
 from cresim.simulation.outcome import Outcome
 from cresim.solver import solve_independent
-from cresim.wording import count, epoch_words, money, named, percent
+from cresim.wording import count, every, money, named, percent
 
 
 def answer(outcome: Outcome) -> list[str]:
@@ -28,9 +28,9 @@ def _terms(outcome: Outcome) -> str:
     )
     individual = efficient or settings.discounts == "individual"
     discount = "individual discounts averaging" if individual else "a discount of"
-    text = f"an epoch of {epoch_words(outcome.epoch)} and {discount} {percent(outcome.discount, 4)}"
+    text = f"an order date {every(outcome.epoch)} and {discount} {percent(outcome.discount, 4)}"
     outside = int((outcome.columns["multiplier"] == 0).sum())
-    return f"{text}, with {count(outside, 'buyer')} outside" if outside else text
+    return f"{text}, with {count(outside, 'buyer')} off the calendar" if outside else text
 
 
 def _change(gain: float, verbs: tuple[str, str] = ("gains", "loses")) -> str:
@@ -75,13 +75,13 @@ def _deal(outcome: Outcome) -> str:
                 " It passes 100% since that firm would keep to the calendar, and some here do not."
             )
     if outcome.epochs_tried > 1:
-        text += f" The vendor first withdrew {count(outcome.epochs_tried - 1, 'other epoch')}."
+        text += f" The vendor first withdrew {count(outcome.epochs_tried - 1, 'other calendar')}."
     return text
 
 
 def _no_deal(outcome: Outcome) -> str:
     if outcome.epoch is not None:
-        stands = f"The Stackelberg terms stand: {_terms(outcome)}. {_on_today(outcome)}"
+        stands = f"The discount alone stands: {_terms(outcome)}. {_on_today(outcome)}"
         if outcome.protocol == "stackelberg":
             return stands
     else:
@@ -97,7 +97,7 @@ def _no_deal(outcome: Outcome) -> str:
         why = "those whom it would move refused" if refused else "it is too small to move anyone"
         return f"Nobody takes the rebate: {why}. {stands}"
     if not outcome.epochs_tried:
-        why = "on no epoch do the buyers' moves save more than the change of terms costs"
+        why = "on no calendar do the buyers' moves save more than the change of terms costs"
     elif len(outcome.having("no_deal")):
         why = "what was accepted would have left the vendor worse off, so it withdrew"
     else:
@@ -121,7 +121,9 @@ def _private_costs(outcome: Outcome) -> str:
             f"by {money(shortfalls[short].sum())} in all."
         )
     if outcome.vendor_gain < -0.005:
-        text += f" The vendor ends {money(-outcome.vendor_gain)} above its fallback cost."
+        text += (
+            f" The vendor ends {money(-outcome.vendor_gain)} above its cost before the bargaining."
+        )
     return text
 
 
@@ -143,9 +145,9 @@ def _hint(outcome: Outcome, hint: Hint) -> str:
         how = "Announcing nothing"
     elif hint.setting == "epochs":
         how = (
-            "More epochs to choose from"
+            "More calendars to choose from"
             if epoch == outcome.epoch
-            else f"An epoch of {epoch_words(epoch)}"
+            else f"An order date {every(epoch)}"
         )
     elif hint.setting == "participation":
         how = (
@@ -154,7 +156,7 @@ def _hint(outcome: Outcome, hint: Hint) -> str:
             else "Being free to leave buyers out"
         )
     elif hint.changes["plan"] == "joint":
-        how = "The joint plan"
+        how = "Proposing the intervals that are best for both sides"
     else:
         how = "Separate terms for each buyer, where the law allows them,"
     flags = " ".join(f"{flag(name)} {value}" for name, value in hint.changes.items())
@@ -166,6 +168,6 @@ def _empty_epochs(outcome: Outcome) -> str:
         return ""
     return (
         f"{'Only' if outcome.epoch_use.exact else 'About'} {percent(outcome.epoch_use.share)} of "
-        "the epochs have an order. Without dispatches on the others, the vendor's cost is "
+        "the dates have an order. Without dispatches on the others, the vendor's cost is "
         f"{money(outcome.corrected_vendor_cost)}."
     )

@@ -217,3 +217,16 @@ def test_a_saved_answer_has_a_report(cli, command, words):
     cli(command, "--out o")
     assert cli("report o --out r.html").status == 0
     assert words in Path("r.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "command", ["run --transcript", "joiners --by status", "splits --powers 0.5", "solve", "years"]
+)
+def test_what_a_person_reads_has_no_code_names(cli, command):
+    assert re.findall(r"\b[a-z]+_[a-z_]+\b", cli(command).out) == []
+
+
+def test_help_groups_the_commands_by_who_needs_them(cli):
+    assert re.search(
+        "to teach.* app .*analysts.* advise .*researchers.* sweep ", cli("--help").text
+    )

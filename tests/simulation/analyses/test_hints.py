@@ -83,7 +83,7 @@ def test_a_hint_that_was_not_played_names_its_conditions(monkeypatch):
 def test_the_papers_example_hears_of_selection_and_three_weeks(cli):
     text = cli("run").text
     assert "Leaving out buyers 2, 4 and 8 would save it" in text
-    assert "An epoch of 3 weeks would save it" in text
+    assert "An order date every 3 weeks would save it" in text
     assert follow(cresim.load()) == 2
 
 
@@ -96,7 +96,7 @@ def test_what_joiners_promises_comes_true(case, rules, players):
     ):
         if found := re.fullmatch(r"it joins at power (\S+)", words):
             assert cresim.negotiate(scenario, buyer_power=found[1]).buyers.status[row] == "joined"
-        elif found := re.fullmatch(r"it gets an offer at a minor setup of (\S+)", words):
+        elif found := re.fullmatch(r"it gets an offer if its orders cost the vendor (\S+)", words):
             again = cresim.negotiate(scenario, minor_setup={name: found[1].replace(",", "")})
             spoken_to = again.transcript.query("buyer == @name and round > 0")
             assert spoken_to.share.notna().any() or "rejection" in set(spoken_to.message)
