@@ -15,7 +15,6 @@ from cresim.answers.joiners import JoinersAnswer
 from cresim.answers.offers import Offers
 from cresim.answers.offers.source import enacted, start_date
 from cresim.answers.run.document import read_outcome
-from cresim.answers.run.words import warnings_about
 from cresim.answers.splits import verdict
 from cresim.answers.sweep import Sweep, finished_sweep
 from cresim.answers.years import Years
@@ -49,9 +48,7 @@ def load(source: Any = DEFAULT_SCENARIO, **options: Any) -> Scenario:
 
 def negotiate(scenario: Any = DEFAULT_SCENARIO, **settings: Any) -> Outcome:
     """Play one negotiation. Takes a Scenario or anything that `load` does."""
-    outcome = negotiated(load_and_warn(scenario, settings))
-    warn_all(warnings_about(outcome), stacklevel=2)
-    return outcome
+    return negotiated(load_and_warn(scenario, settings))
 
 
 def load_outcome(folder: str | PathLike[str]) -> Outcome:

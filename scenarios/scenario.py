@@ -10,7 +10,10 @@ import numpy as np
 
 from cresim.scenarios import limits
 from cresim.scenarios.checks import check_settings, flag_text
-from cresim.scenarios.errors import InputError, quoted
+from cresim.scenarios.errors import InputError, listed, quoted
+from cresim.scenarios.peers import EVERYONE, SMALL_WORLD
+from cresim.scenarios.players import label
+from cresim.scenarios.reading.headers import find_column
 from cresim.scenarios.reading.table import FROM_FRAME
 from cresim.scenarios.settings import ABOUT, COLUMN_OF, COSTS_AND_CONTRACT, Settings
 
@@ -56,6 +59,23 @@ class Scenario:
                     f"{self.name}: {self.size:,} buyers times {count:,} {what} is past the limit "
                     f"of {most:,}. Give at most {most // self.size:,} {what}."
                 )
+        if isinstance(peers := self.settings.peers, str) and peers not in (EVERYONE, SMALL_WORLD):
+            self._peer_groups()
+
+    def _peer_groups(self) -> Sequence[str]:
+        """Each buyer's cell in the column that `peers` names."""
+        header, headers = self.settings.peers, list(self.extras)
+        if found := find_column(header, headers):
+            return self.extras[headers[found[0]]]
+        if header in COLUMN_OF:
+            return [
+                str(v) if isinstance(v, float) else label(v) for v in self.values(header).tolist()
+            ]
+        choices = [EVERYONE, SMALL_WORLD, *map(quoted, headers), "a CSV file of pairs"]
+        raise InputError(
+            f"peers (--peers): {self.name} has no column {quoted(header)}. "
+            f"Use {listed(choices, 20, 'or')}."
+        )
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}: {self.size:,} buyers>"
@@ -100,7 +120,7 @@ class Scenario:
         drawing = any(
             player in ("noisy", "human") or not isinstance(player, str) for player in players
         )
-        rewired = self.settings.peers == "small-world"
+        rewired = self.settings.peers == SMALL_WORLD
         return drawing or rewired or self.settings.estimate_error > 0
 
     @property

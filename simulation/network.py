@@ -1,7 +1,6 @@
 """Who watches whom."""
 
 from functools import cached_property
-from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -9,8 +8,6 @@ import numpy as np
 from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.errors import listed, quoted
 from cresim.scenarios.peers import EVERYONE, SMALL_WORLD, Links
-from cresim.scenarios.players import label
-from cresim.scenarios.reading.headers import find_column
 from cresim.scenarios.reading.names import as_seen, distinct
 
 NEIGHBOURS, REWIRING = 4, 0.1
@@ -34,7 +31,7 @@ class Network:
         elif peers in (EVERYONE, SMALL_WORLD):
             self.groups, self._group = [EVERYONE], np.zeros(case.size, dtype=int)
         else:
-            self.groups, self._group = distinct(_column(case, peers))
+            self.groups, self._group = distinct(as_seen(case._peer_groups()))
         if self.groups is None:
             ends = np.array(self.graph.edges, dtype=int).reshape(-1, 2)
             self._watcher, self._watched = np.concatenate((ends, ends[:, ::-1])).T
@@ -54,19 +51,6 @@ class Network:
             return np.bincount(self._watcher, values[self._watched], self.size)
         named = np.array(list(map(bool, self.groups)))  # an empty cell is no group
         return (np.bincount(self._group, values)[self._group] - values) * named[self._group]
-
-
-def _column(case: Scenario, header: str) -> Any:
-    headers = list(case.extras)
-    if found := find_column(header, headers):
-        return as_seen(case.extras[headers[found[0]]])
-    if header in case.columns:
-        return [str(v) if isinstance(v, float) else label(v) for v in case.values(header).tolist()]
-    choices = [EVERYONE, SMALL_WORLD, *map(quoted, headers), "a CSV file of pairs"]
-    raise InputError(
-        f"peers (--peers): {case.name} has no column {quoted(header)}. Use "
-        f"{listed(choices, 20, 'or')}."
-    )
 
 
 def _positions(case: Scenario, links: Links) -> list[tuple[int, int]]:

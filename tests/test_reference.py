@@ -205,7 +205,9 @@ def test_one_tiny_grocery_buyer_forces_the_discount_up(public_data):
     choosy = solver.solve_stackelberg(scenario.replace(participation="selective"))
     assert (choosy.epoch, choosy.vendor_cost) == (1 / 6, cents(135_641.36))
     assert (choosy.multipliers > 0).sum() == 418
-    text = " ".join(str(cresim.negotiate(scenario)).split())
-    assert f"forced up by buyers {scenario.names[scenario.values('demand').argmin()]}," in text
-    saving = re.search(r"by ([\d,.]+) \(--participation selective", text)[1].replace(",", "")
+    text = " ".join(str(cresim.negotiate(scenario, protocol="stackelberg")).split())
+    assert f"Leaving out buyers {scenario.names[scenario.values('demand').argmin()]}," in text
+    saving = re.search(r"it ([\d,.]+) a year more \(--participation selective", text)[1].replace(
+        ",", ""
+    )
     assert float(saving) == approx(780_814.45 - 135_641.36, abs=0.0101)  # two rounded figures

@@ -50,11 +50,15 @@ class Answer:
     def _sections(self) -> Mapping[str, list[Part]]:
         return {"The answer": [*self._blocks()], "Figures": [*self._figures().values()]}
 
+    def _with_warnings(self) -> list[Block]:
+        """In Python they are printed, not raised: a program may treat warnings as errors."""
+        return [*(f"Warning: {text}" for text in self._warnings()), *self._blocks()]
+
     def __str__(self) -> str:
-        return render(self._blocks())
+        return render(self._with_warnings())
 
     def _repr_html_(self) -> str:
-        return html.fragment(self._blocks())
+        return html.fragment(self._with_warnings())
 
     def _page(self) -> str:
         warnings: list[Part] = [f"{text[0].upper()}{text[1:]}" for text in self._warnings()]

@@ -7,7 +7,10 @@ from cresim.scenarios.settings import flag
 from cresim.simulation.analyses.hints import Hint, hints
 from cresim.simulation.outcome import Outcome
 from cresim.solver import solve_independent
+from cresim.solver.market import Market
 from cresim.wording import count, every, money, named, percent
+
+MOST_NAMED = 4
 
 
 def answer(outcome: Outcome) -> list[str]:
@@ -141,6 +144,8 @@ def _hints(outcome: Outcome) -> str:
 def _hint(outcome: Outcome, hint: Hint) -> str:
     epoch, scenario = hint.result.epoch, outcome.scenario
     left_out = np.flatnonzero(~hint.result.inside & (scenario.values("eligible") > 0))
+    if len(left_out) > MOST_NAMED:  # first those who force the discount up
+        left_out = left_out[(-Market.of(scenario).least_need[left_out]).argsort(kind="stable")]
     if epoch is None:
         how = "Announcing nothing"
     elif hint.setting == "epochs":
@@ -151,7 +156,7 @@ def _hint(outcome: Outcome, hint: Hint) -> str:
         )
     elif hint.setting == "participation":
         how = (
-            f"Leaving out {named(scenario.names, left_out, 4)}"
+            f"Leaving out {named(scenario.names, left_out, MOST_NAMED)}"
             if len(left_out)
             else "Being free to leave buyers out"
         )

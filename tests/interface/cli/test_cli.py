@@ -33,7 +33,12 @@ def test_run_json_has_the_fixed_names(cli):
 def test_run_answers_in_words_and_python_prints_the_same(cli):
     result = cli("run")
     assert result.out == f"{cresim.negotiate()}\n"
-    for words in ("2 of 10 buyers joined", "3,073.08 for the vendor", "69.4%", "up to 8,853.85"):
+    for words in (
+        "2 of 10 buyers joined",
+        "3,073.08 for the vendor",
+        "69.4%",
+        "42,760.29 a year more",
+    ):
         assert words in result.text
     assert "joint plan" not in cli("run --plan joint").text
 

@@ -160,3 +160,9 @@ def test_a_saved_run_keeps_the_new_settings(cli, contract):
     assert cli("run o --json").json["buyers"] == first["buyers"]
     assert cresim.load_outcome("o").to_dict()["buyers"] == first["buyers"]
     assert cli("report o --out r.html").status == 0
+
+
+@pytest.mark.filterwarnings("error")
+def test_python_prints_those_warnings_and_raises_none():
+    crowd = pd.DataFrame({"D": [1e6] * 30, "K": 100, "h": 0.1, "A": 500})
+    assert str(cresim.negotiate(crowd, major_setup=200)).startswith("Warning: independent ordering")
