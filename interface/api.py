@@ -26,6 +26,7 @@ from cresim.scenarios.business import read_business
 from cresim.scenarios.errors import warn_all
 from cresim.scenarios.history import calibration
 from cresim.scenarios.sources import load_and_warn
+from cresim.scenarios.storage.figures import figure_format
 from cresim.scenarios.studies.reader import load_study
 from cresim.simulation.analyses.advice import weigh
 from cresim.simulation.analyses.joiners import explain, group_header
@@ -170,18 +171,20 @@ def sweep(
     scheduler: str | None = None,
     progress: bool = True,
     code: Any = (),
+    format: str = "png",
 ) -> Sweep:
     """Run a study, from a TOML file or a dict with the same keys; or resume it in `out`.
 
     Without `out`, the files last only as long as the object returned. `code` lists the Python
-    files whose classes a TOML study may use.
+    files whose classes a TOML study may use. `format` is the figures': png, svg or pdf.
     """
+    format = figure_format(format)
     loaded = load_study(study, [code] if isinstance(code, str | PathLike) else code)
     warn_all(loaded.notes, stacklevel=2)
     with ExitStack() as cleanup:
         path = Path(cleanup.enter_context(TemporaryDirectory()) if out is None else out)
         results = Sweep(path, loaded)
-        results._complete(jobs, scheduler, progress)
+        results._complete(jobs, scheduler, format, progress)
         weakref.finalize(results, cleanup.pop_all().close)
     if results.failed:
         warn_all([f"{results.failed:,} runs failed: see the error column of runs."], stacklevel=2)

@@ -63,9 +63,9 @@ class Outcome:
         """The document that `cresim run --json` prints."""
         return presenter.answer_to(self).to_dict()
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write the files of `cresim run --out`."""
-        presenter.answer_to(self).save(folder)
+    def save(self, folder: str | PathLike[str], *, format: str = "png") -> None:
+        """Write the files of `cresim run --out`, with the figures as png, svg or pdf."""
+        presenter.answer_to(self).save(folder, format=format)
 
     @property
     def protocol(self) -> str:

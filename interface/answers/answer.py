@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from cresim.render import html
 from cresim.render.blocks import Block, Drawing, Part, Table
-from cresim.render.folder import Files, Rows, as_files, save_folder
+from cresim.render.folder import Files, Rows, figure_files, save_folder, table_files
 from cresim.render.terminal import render
 
 
@@ -45,7 +45,7 @@ class Answer:
         return {}
 
     def _files(self) -> Files:
-        return as_files(self._tables(), self._figures())
+        return table_files(self._tables())
 
     def _sections(self) -> Mapping[str, list[Part]]:
         return {"The answer": [*self._blocks()], "Figures": [*self._figures().values()]}
@@ -68,6 +68,7 @@ class Answer:
         """The document that the command prints with `--json`."""
         return self._document()
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write the files of the command's `--out`."""
-        save_folder(Path(folder), self._file, self._document(), self._files(), self._sources)
+    def save(self, folder: str | PathLike[str], *, format: str = "png") -> None:
+        """Write the files of the command's `--out`, with any figures as png, svg or pdf."""
+        files = self._files() | figure_files(Path(folder), self._figures(), format)
+        save_folder(Path(folder), self._file, self._document(), files, self._sources)

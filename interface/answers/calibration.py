@@ -19,7 +19,7 @@ class CalibrationAnswer(Answer):
         self.result = result
         self.saved_as: Path | None = None
 
-    def save(self, folder: str | PathLike[str]) -> None:
+    def save(self, folder: str | PathLike[str], *, format: str = "png") -> None:
         """This answer is one file."""
         self.saved_as = Path(folder)
         write_files({self.saved_as: table_bytes(self.result.table)})

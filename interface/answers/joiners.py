@@ -71,6 +71,8 @@ class JoinersAnswer(Answer):
         return {"joiners": self.buyers, "groups": self.groups}
 
     def _figures(self) -> dict[str, Drawing]:
+        if self.joiners.chance is not None:
+            return {"joiners": plot("joining_chances", self.buyers)}
         return {"joiners": plot("who_joins", self.joiners.outcome)}
 
 

@@ -10,6 +10,7 @@ from cresim.answers.settings import settings_grid, short_name
 from cresim.labels import setting_words, value_words
 from cresim.render.blocks import Block, Command, Drawing, Grid, Part, Table, as_frame, as_records
 from cresim.render.console import progress_of_runs, tell
+from cresim.render.folder import figure_files
 from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.storage.documents import SWEEP_FILE, stamp
 from cresim.scenarios.storage.files import write_files
@@ -48,14 +49,17 @@ class Sweep(Results, Answer):
         """The share of each measure's variance that each setting explains, the largest first."""
         return as_frame(self.statistics.effects)
 
-    def _complete(self, jobs: int | None, scheduler: str | None, progress: bool = True) -> None:
+    def _complete(
+        self, jobs: int | None, scheduler: str | None, format: str, progress: bool = True
+    ) -> None:
         """Play what is left, and write the summary beside the runs."""
         with progress_of_runs(self.study.runs, progress) as advance:
             run_study(self.study, Folder(self.path), jobs, scheduler, advance, tell)
-        files = {self.path / name: content for name, content in self._files().items() if content}
-        write_files(files, self.study.sources)
+        tables = {name: content for name, content in self._files().items() if content}
+        files = {**tables, **figure_files(self.path, self._figures(), format)}
+        write_files({self.path / name: each for name, each in files.items()}, self.study.sources)
 
-    def save(self, folder: str | PathLike[str]) -> None:
+    def save(self, folder: str | PathLike[str], *, format: str = "png") -> None:
         raise InputError(f"A sweep is saved as it runs. Pass out={str(folder)!r} to cresim.sweep.")
 
     def _blocks(self) -> list[Block]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from cresim.answers.advice import Advice
-from cresim.cli.options import DayFirst, Json, Out, Span, Where, deliver, given, with_flags
+from cresim.cli.options import DayFirst, Format, Json, Out, Span, Where, deliver, given, with_flags
 from cresim.render.console import announced, tell, warn
 from cresim.scenarios.business import read_business
 from cresim.simulation.analyses.advice import weigh
@@ -25,6 +25,7 @@ def advise(
     span: Span = None,
     json: Json = False,
     out: Out = None,
+    format: Format = "png",
     **flags: Any,
 ) -> None:
     """Say which contract to offer, what it will save, and how sure that is.
@@ -36,7 +37,7 @@ def advise(
     business = read_business(sources, options)
     warn(business.notes)
     advice = Advice(weigh(business, announced))
-    deliver(advice, json, out)
+    deliver(advice, json, out, format)
     if not json and advice.recommended != NOTHING:
         step = (
             f"cresim offers {out} --out offers"

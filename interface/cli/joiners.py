@@ -9,6 +9,7 @@ from cresim.answers.kinds import KindsAnswer
 from cresim.answers.sweep import finished_sweep
 from cresim.cli.options import (
     Everyone,
+    Format,
     Json,
     Out,
     Source,
@@ -35,6 +36,7 @@ def joiners(
     everyone: Everyone = False,
     json: Json = False,
     out: Out = None,
+    format: Format = "png",
     **flags: Any,
 ) -> None:
     """Explain which buyers join, why not the others, and what would change that.
@@ -42,7 +44,9 @@ def joiners(
     On a sweep's folder, say which kinds of buyer join across its runs.
     """
     if source not in BUILT_IN and (sweep := finished_sweep(source, replications or given(flags))):
-        return deliver(KindsAnswer(kinds_that_join(sweep, by), sweep.study.runs), json, out)
+        return deliver(KindsAnswer(kinds_that_join(sweep, by), sweep.study.runs), json, out, format)
     scenario = read_scenario(source, flags)
     by = by and group_header(scenario, by)
-    deliver(JoinersAnswer(explain(scenario, replications, tracked), by, everyone), json, out)
+    deliver(
+        JoinersAnswer(explain(scenario, replications, tracked), by, everyone), json, out, format
+    )

@@ -14,6 +14,7 @@ from cresim.scenarios import Scenario, load
 from cresim.scenarios.builtin import BUILT_IN
 from cresim.scenarios.reading.table import READING_HELP
 from cresim.scenarios.settings import ABOUT, CHOICES, DEFAULTS, flag
+from cresim.scenarios.storage.figures import FORMATS, figure_format
 from cresim.scenarios.studies.reader import load_study
 from cresim.scenarios.user_code import with_classes
 from cresim.simulation.sweeps.folder import Folder
@@ -31,6 +32,10 @@ Source = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, unrounded.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results in a folder.")]
+Format = Annotated[
+    str,
+    typer.Option(metavar="|".join(FORMATS), callback=figure_format, help="Of the figures saved."),
+]
 Everyone = Annotated[bool, typer.Option("--all", help="List every buyer, however many.")]
 RunNumber = Annotated[
     int | None,
@@ -117,10 +122,12 @@ def read_scenario(
     return scenario
 
 
-def deliver(answer: Answer, json: bool, out: Path | None = None) -> None:
+def deliver(answer: Answer, json: bool, out: Path | None = None, format: str = "png") -> None:
     warn(answer._warnings())
+    if format != "png" and not out:
+        warn(["--format has no effect without --out."])
     if out:
-        answer.save(out)
+        answer.save(out, format=format)
         tell(f"Saved in {out}")
     if json:
         show_json(answer.to_dict())

@@ -7,6 +7,7 @@ import typer
 from cresim.answers.run import RunAnswer
 from cresim.cli.options import (
     Everyone,
+    Format,
     Json,
     Out,
     RunNumber,
@@ -27,8 +28,9 @@ def run(
     everyone: Everyone = False,
     json: Json = False,
     out: Out = None,
+    format: Format = "png",
     **flags: Any,
 ) -> None:
     """Play a negotiation. With no scenario, the paper's example."""
     scenario = read_scenario(source, flags, number)
-    deliver(RunAnswer(negotiated(scenario), everyone, transcript), json, out)
+    deliver(RunAnswer(negotiated(scenario), everyone, transcript), json, out, format)

@@ -5,7 +5,16 @@ from typing import Annotated, Any
 import typer
 
 from cresim.answers.solve import SolveAnswer
-from cresim.cli.options import READING, Json, Out, Source, deliver, read_scenario, with_flags
+from cresim.cli.options import (
+    READING,
+    Format,
+    Json,
+    Out,
+    Source,
+    deliver,
+    read_scenario,
+    with_flags,
+)
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.scenarios.settings import BUYER, SCENARIO
 from cresim.solver import cost_curve
@@ -19,9 +28,10 @@ def solve(
     ] = None,
     json: Json = False,
     out: Out = None,
+    format: Format = "png",
     **flags: Any,
 ) -> None:
     """Find the best plans for each calendar, without agents."""
     scenario = read_scenario(source, flags)
     traced = None if curve is None else cost_curve(scenario, curve)
-    deliver(SolveAnswer(scenario, traced), json, out)
+    deliver(SolveAnswer(scenario, traced), json, out, format)

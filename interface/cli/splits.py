@@ -5,7 +5,16 @@ from typing import Annotated, Any
 import typer
 
 from cresim.answers.splits import SplitsAnswer
-from cresim.cli.options import Everyone, Json, Out, Source, deliver, read_scenario, with_flags
+from cresim.cli.options import (
+    Everyone,
+    Format,
+    Json,
+    Out,
+    Source,
+    deliver,
+    read_scenario,
+    with_flags,
+)
 from cresim.render.console import tracked, warn
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.simulation.analyses.splits import compare
@@ -24,9 +33,10 @@ def splits(
     everyone: Everyone = False,
     json: Json = False,
     out: Out = None,
+    format: Format = "png",
     **flags: Any,
 ) -> None:
     """Compare who gains what under each split rule and bargaining power."""
     comparison = compare(read_scenario(source, flags), powers, tracked, replications)
     warn(comparison.notes)
-    deliver(SplitsAnswer(comparison, everyone), json, out)
+    deliver(SplitsAnswer(comparison, everyone), json, out, format)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cresim.answers.sweep import Sweep
-from cresim.cli.options import Json, deliver
+from cresim.cli.options import Format, Json, deliver
 from cresim.render.console import tell, warn
 from cresim.scenarios.studies.reader import load_study
 
@@ -25,13 +25,14 @@ def sweep(
         typer.Option(metavar="FILE.py", help="A file whose classes the study may use. Repeatable."),
     ] = None,
     json: Json = False,
+    format: Format = "png",
 ) -> None:
     """Play a study over many settings and replications. The same command resumes it."""
     loaded = load_study(study, code or ())
     warn(loaded.notes)
     results = Sweep(out, loaded)
     try:
-        results._complete(jobs, scheduler)
+        results._complete(jobs, scheduler, format)
     except (KeyboardInterrupt, OSError) as error:
         cause = f"Error: {error}" if isinstance(error, OSError) else "Interrupted."
         tell(f"{cause}\nThe finished runs are kept in {out}. The same command resumes.")

@@ -5,7 +5,16 @@ from typing import Annotated, Any
 import typer
 
 from cresim.answers.years import Years
-from cresim.cli.options import Json, Out, RunNumber, Source, deliver, read_scenario, with_flags
+from cresim.cli.options import (
+    Format,
+    Json,
+    Out,
+    RunNumber,
+    Source,
+    deliver,
+    read_scenario,
+    with_flags,
+)
 from cresim.render.console import tracked
 from cresim.scenarios.builtin import DEFAULT_SCENARIO
 from cresim.simulation.analyses.spread import spread
@@ -20,8 +29,9 @@ def years(
     number: RunNumber = None,
     json: Json = False,
     out: Out = None,
+    format: Format = "png",
     **flags: Any,
 ) -> None:
     """Play the negotiation year after year, and see joining spread."""
     scenario = read_scenario(source, flags, number, over_years=True)
-    deliver(Years(spread(scenario, replications, tracked)), json, out)
+    deliver(Years(spread(scenario, replications, tracked)), json, out, format)

@@ -1,6 +1,7 @@
 """Matplotlib figures. Each takes an optional `ax`, and returns the axes that it drew on."""
 
 from cresim.plots.advice import contracts
+from cresim.plots.chances import joining_chances
 from cresim.plots.curve import cost_curve
 from cresim.plots.outcomes import calendar, costs, who_joins
 from cresim.plots.rounds import offers
@@ -16,6 +17,7 @@ __all__ = [
     "contracts",
     "cost_curve",
     "costs",
+    "joining_chances",
     "offers",
     "peer_network",
     "split_rules",

@@ -3,9 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from cresim.plots import style
+from cresim.plots import layout, style
 from cresim.scenarios import InputError, Scenario
-from cresim.scenarios.epochs import epoch_label
 from cresim.solver.solve import cost_curve as solve_curve
 from cresim.solver.solve import solve_independent
 
@@ -19,20 +18,27 @@ def cost_curve(
     """The vendor's cost against the discount (the paper's Figure 1), by default at its best."""
     title = "The vendor's cost against the discount"
     if scenario.settings.discounts == "individual":
-        return style.nothing_to_show(style.axes(ax, title), "Each buyer has its own discount.")
+        return layout.nothing_to_show(layout.axes(ax, title), "Each buyer has its own discount.")
     try:
         curve = solve_curve(scenario, epoch, MOST_BREAKPOINTS)
     except InputError as error:
         scenario.replace(epochs=epoch)  # a bad epoch is the caller's fault; a limit is not
-        return style.nothing_to_show(style.axes(ax, title), str(error))
-    ax = style.axes(ax, f"{title}, epoch {epoch_label(curve.epoch)}")
+        return layout.nothing_to_show(layout.axes(ax, title), str(error))
+    ax = layout.axes(ax, f"{title}, {style.calendar_words(curve.epoch)}")
     discounts, costs, lowest = curve.discounts, curve.vendor_costs, curve.discounts[0]
     ends = np.append(discounts[1:], curve.end)
     peaks = costs + (ends - discounts) * curve.slopes
     teeth = np.column_stack((discounts, ends)).ravel(), np.column_stack((costs, peaks)).ravel()
     ax.plot(*teeth, color=style.BLUE, linewidth=1.2, label="Vendor's cost")
     if len(discounts) <= MOST_MARKED:
-        ax.plot(discounts, costs, "o", color=style.BLUE, markersize=3.5, label="Breakpoints")
+        ax.plot(
+            discounts,
+            costs,
+            "o",
+            color=style.BLUE,
+            markersize=layout.mark(ax, 3.5),
+            label="Breakpoints",
+        )
     if scenario.settings.participation == "all":
         grid = np.linspace(lowest, curve.end, 40)
         bound = [curve.convex_bound(discount) for discount in grid.tolist()]
@@ -46,10 +52,9 @@ def cost_curve(
     ):
         if discount is not None and discount <= curve.end:
             ax.axvline(discount, linestyle=dashes, color=colour, linewidth=1.2, label=label)
-    ax.plot(*curve.optimum, "*", color=style.RED, markersize=14, label="Optimum")
+    ax.plot(*curve.optimum, "*", color=style.RED, markersize=layout.mark(ax, 14), label="Optimum")
     ax.set(xlabel="Discount (share of the price)", ylabel=f"Cost ({style.MONEY})")
-    ax.locator_params(axis="x", nbins=7)
+    ax.locator_params(axis="x", nbins=4 if layout.narrow(ax) else 7)
     style.show_percent(ax.xaxis)
     style.show_amounts(ax.yaxis)
-    style.legend(ax)
-    return ax
+    return layout.finish(ax)

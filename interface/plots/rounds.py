@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
-from cresim.plots import style
-from cresim.scenarios.epochs import epoch_label
+from cresim.plots import layout, style
+from cresim.plots.single_round import single_offers
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.transcript import Row
 
@@ -21,38 +20,54 @@ MOST_TRACED = 30
 
 
 def offers(outcome: Outcome, ax: Axes | None = None) -> Axes:
-    """Offers and counter-offers by round, on the last terms tried."""
-    return offers_so_far(outcome.messages, ax)
+    """Offers and counter-offers by round, on the last terms tried; of one round, each answer."""
+    talks = _last_talks(outcome.messages)
+    return _by_round(talks, ax) if talks and talks[-1].round > 1 else single_offers(outcome, ax)
 
 
 def offers_so_far(messages: Iterable[Sequence[Any]], ax: Axes | None = None) -> Axes:
-    epoch = None
+    return _by_round(_last_talks(messages), ax)
+
+
+def _last_talks(messages: Iterable[Sequence[Any]]) -> list[Row]:
     talks: list[Row] = []
     for row in map(Row._make, messages):
         if row.share is not None:  # under a rebate, only acceptances have one
-            if row.epoch != epoch:
-                epoch, talks = row.epoch, []
+            if talks and row.epoch != talks[-1].epoch:
+                talks = []
             talks.append(row)
+    return talks
+
+
+def _by_round(talks: list[Row], ax: Axes | None) -> Axes:
     title = "Offers and counter-offers"
-    if epoch is None:
-        return style.nothing_to_show(style.axes(ax, title), "No offer has been made.")
-    ax = style.axes(ax, f"{title}, epoch {epoch_label(epoch)}")
+    if not talks:
+        return layout.nothing_to_show(layout.axes(ax, title), "No offer has been made.")
+    ax = layout.axes(ax, f"{title}, {style.calendar_words(talks[-1].epoch)}")
     few = len({row.buyer for row in talks}) <= MOST_TRACED
     for kind, (label, colour, marker) in _SIDES.items():
         if rows := [row for row in talks if row.message == kind]:
-            look: Any = {"color": colour, "marker": marker, "markersize": 5, "linewidth": 1.2}
+            look: Any = {
+                "color": colour,
+                "marker": marker,
+                "markersize": layout.mark(ax, 5),
+                "linewidth": 1.2,
+            }
             (_trace_each if few else _trace_spread)(ax, rows, label, look)
     if agreed := [(row.round, row.share) for row in talks if row.message == "acceptance"]:
         rounds, shares = np.unique(np.array(agreed, dtype=float), axis=0).T
-        look = {"color": style.INK, "markerfacecolor": "none", "markersize": 15 if few else 9}
+        look = {
+            "color": style.INK,
+            "markerfacecolor": "none",
+            "markersize": layout.mark(ax, 15 if few else 9),
+        }
         ax.plot(rounds, shares, "*", label=f"Accepted ({len(agreed):,})", **look)
-    ax.set(xlabel="Round", ylabel="Buyer's share of its pie", xlim=(0.4, talks[-1].round + 0.6))
+    ax.set(xlabel="Round", ylabel="Buyer's share of the saving", xlim=(0.4, talks[-1].round + 0.6))
     ax.set_ylim(-0.04, 1.04 * max(1, *(row.share or 0 for row in talks)))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.grid(axis="y", color="#e6e6e6")
+    style.show_counts(ax.xaxis)
+    ax.grid(axis="y", color=style.FAINT)
     style.show_percent(ax.yaxis)
-    style.legend(ax, columns=3 if few else 2)
-    return ax
+    return layout.finish(ax)
 
 
 def _trace_each(ax: Axes, rows: list[Row], label: str, look: dict[str, Any]) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from cresim.render.blocks import Drawing, Table
 from cresim.render.image import draw
 from cresim.scenarios import InputError
+from cresim.scenarios.storage.figures import FORMATS, figure_format, is_foreign
 from cresim.scenarios.storage.files import csv_bytes, json_text, write_files
 
 Rows = Iterable[Sequence[Any]]  # with the header first; for a table too long to hold by column
@@ -20,10 +21,19 @@ def table_bytes(table: Table | Rows) -> bytes:
     return csv_bytes(table)
 
 
-def as_files(tables: Mapping[str, Table | Rows | None], figures: Mapping[str, Drawing]) -> Files:
-    files: Files = {f"{name}.csv": table_bytes(t) if t else None for name, t in tables.items()}
-    pictures = {name: draw(drawing) for name, drawing in figures.items()}
-    return files | {f"{name}.png": p.png if p else None for name, p in pictures.items()}
+def table_files(tables: Mapping[str, Table | Rows | None]) -> Files:
+    return {f"{name}.csv": table_bytes(t) if t else None for name, t in tables.items()}
+
+
+def figure_files(folder: Path, figures: Mapping[str, Drawing], format: str) -> Files:
+    """Each figure in one format, and the removal of our earlier ones in the others."""
+    format = figure_format(format)
+    names = (f"{name}.{ending}" for name in figures for ending in FORMATS)
+    files: Files = {name: None for name in names if not is_foreign(folder / name)}
+    for name, drawing in figures.items():
+        if picture := draw(drawing, format):
+            files[f"{name}.{format}"] = picture.content
+    return files
 
 
 def save_folder(

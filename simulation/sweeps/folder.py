@@ -15,6 +15,7 @@ from typing import Any
 from cresim.scenarios import InputError, Scenario
 from cresim.scenarios.errors import listed
 from cresim.scenarios.storage.documents import RESULT_FILE, SWEEP_FILE, intact, read_document, stamp
+from cresim.scenarios.storage.figures import FORMATS
 from cresim.scenarios.storage.files import (
     PARTIAL,
     check_output,
@@ -36,8 +37,7 @@ SUMMARY_FILES = (
     "summary.csv",
     "effects.csv",
     "points.csv",
-    "sweep-curves.png",
-    "sweep-heat-map.png",
+    *(f"sweep-{name}.{ending}" for name in ("curves", "heat-map") for ending in FORMATS),
 )
 
 

@@ -154,7 +154,7 @@ class Offers(Answer):
             files[f"{stem}.ics"] = customers.calendar(schedule, buyer, currency, stem)
         return files
 
-    def save(self, folder: str | PathLike[str]) -> None:
+    def save(self, folder: str | PathLike[str], *, format: str = "png") -> None:
         """Write the files of `cresim offers --out`, and remove those of earlier customers."""
         path = Path(folder, self._file)
         files: Files = {}

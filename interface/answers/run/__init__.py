@@ -64,10 +64,10 @@ class RunAnswer(Answer):
         names = ("costs", "who_joins", "offers", "calendar")
         return {name.replace("_", "-"): plot(name, self.outcome) for name in names}
 
-    def save(self, folder: str | PathLike[str]) -> None:
+    def save(self, folder: str | PathLike[str], *, format: str = "png") -> None:
         if Path(folder, SWEEP_FILE).exists():
             raise InputError(f"{folder} holds a sweep. Give another --out for a single run.")
-        super().save(folder)
+        super().save(folder, format=format)
 
     def _sections(self) -> dict[str, list[Part]]:
         outcome = self.outcome

@@ -14,6 +14,7 @@ from test_reference import BREAKPOINTS
 
 import cresim
 from cresim import plots
+from cresim.labels import STATUS_WORDS
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 STUDY = {
@@ -60,7 +61,7 @@ def test_the_boundary_parts_those_who_fail_the_screen(rates):
     ax = drawn(plots.who_joins, outcome)
     (x, y), _ = series(ax, "No move pays")
     for status, rows in outcome.buyers.groupby("status"):
-        points = series(ax, status)
+        points = series(ax, STATUS_WORDS[status].capitalize())
         assert points[:, 0].tolist() == rows.demand.tolist()
         assert (points[:, 1] / points[:, 0] < y / x).tolist() == [status == "fails_screen"] * len(
             rows
@@ -90,15 +91,80 @@ def test_power_and_rules():
     assert series(ax, "Vendor")[:, 1] == approx([0, 0.65 * 6146.15, 0], abs=0.01)
     assert series(ax.figure.axes[1], "Joiners")[:, 1].tolist() == [0, 2, 2]
     ax = drawn(plots.split_rules, table, power=0.35)
-    assert ax.containers[1].datavalues[[0, 3]] == approx([0.35 * 6146.15, 6146.15 / 2], abs=0.01)
-    assert "unstable" in ax.get_xticklabels()[1].get_text()
+    first, tenth, vendor = (bars.datavalues for bars in ax.containers)
+    assert (first + tenth)[[0, 3]] == approx([0.35 * 6146.15, 6146.15 / 2], abs=0.01)
+    assert vendor[[0, 3]] == approx([0.65 * 6146.15, 6146.15 / 2], abs=0.01)
+    assert "unstable" in ax.get_yticklabels()[1].get_text()
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_the_rules_differ_in_which_buyer_gains():
+    ax = drawn(plots.split_rules, cresim.compare_splits(powers=[0.5]))
+    assert legend(ax) == ["Buyer 1", "Buyer 10", "Vendor"]
+    # Half of buyer 1's own surplus; a quarter of the whole; and its 1 of 11 in purchases.
+    expected = [5876.92 / 2, 6146.15 / 4, 6146.15 / 22]
+    assert ax.containers[0].datavalues[:3] == approx(expected, abs=0.01)
+
+
+def test_a_rebate_is_shown_by_power_and_names_no_rule():
+    table = cresim.compare_splits(protocol="rebate", powers=[0.25, 0.5])
+    ax = drawn(plots.split_rules, table)
+    assert [label.get_text().split()[0] for label in ax.get_yticklabels()] == ["0.25", "0.5"]
+    assert ax.containers[-1].datavalues == approx([13 * 375, 13 * 250])  # 13 orders saved
+    assert "split" not in drawn(plots.bargaining_power, table).get_title("left")
+    with pytest.raises(cresim.InputError, match="no rows of the equal rule"):
+        plots.bargaining_power(table, "equal")
+
+
+def test_one_round_shows_each_offer_and_answer():
+    ax = drawn(plots.offers, cresim.negotiate(buyer_power=0.2, min_gain={"10": 100}))
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["1", "10"]
+    assert ax.containers[0].datavalues == approx([0.2 * 5876.92, 0.2 * 269.23], abs=0.01)
+    assert [text.get_text() for text in ax.texts] == ["accepted 20%", "refused 20%"]
+    refused = cresim.negotiate(protocol="rebate", behaviour="fair", buyer_power=0.2)
+    ax = drawn(plots.offers, refused)
+    assert ax.containers[0].datavalues == approx([13 * 100 - (6500 - 5876.92)], abs=0.01)
+    assert ax.texts[0].get_text().startswith("refused")
+
+
+def test_many_offers_are_counted_by_answer():
+    table = pd.DataFrame({"D": [1e6] * 30, "K": 100, "h": 0.1, "A": 500})
+    table["min_gain"] = [1e9] * 4 + [0] * 26
+    ax = drawn(plots.offers, cresim.negotiate(table, major_setup=200, epochs="1/26", plan="joint"))
+    assert [bars.datavalues.sum() for bars in ax.containers] == [26, 4]
+
+
+def test_ineligible_buyers_are_marked_as_such():
+    ax = drawn(plots.who_joins, cresim.negotiate(eligible={"1": False, "4": False}))
+    assert series(ax, "Not eligible")[:, 0].tolist() == [1e6, 4e6]
+    assert sum(len(points.get_offsets()) for points in ax.collections) == 10
+
+
+def test_chances_are_drawn_with_their_intervals(cli):
+    table = {"buyer": ["a", "b"], "chance": [0.2, 0.9]}
+    table |= {"chance_low": [0.1, 0.7], "chance_high": [0.4, 0.95]}
+    ax = drawn(plots.joining_chances, table)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["b", "a"]
+    assert [s[:, 0].tolist() for s in ax.collections[0].get_segments()] == [[0.7, 0.95], [0.1, 0.4]]
+    cli("joiners --behaviour noisy --replications 3 --out o --format svg")
+    assert "chance of joining" in Path("o/joiners.svg").read_text("utf-8")
+    with pytest.raises(cresim.InputError, match="replications"):
+        plots.joining_chances(cresim.explain_joiners())
+
+
+def test_an_offer_that_never_varies_is_said_to():
+    ax = drawn(plots.closing_in, cresim.play_years(years=3))
+    assert ("never varied" in ax.get_title("left"), legend(ax)) == (True, ["Accepted (3)"])
 
 
 def test_a_sweep():
     results = cresim.sweep(STUDY, jobs=1, progress=False)
     means = results.runs.pivot_table("vendor_gain", "behaviour", "buyer_power", sort=False)
     ax = drawn(plots.sweep_curves, results, "vendor_gain")
-    assert series(ax, "behaviour noisy")[:, 1] == approx(means.loc["noisy"].tolist())
+    assert series(ax, "Buyers' behaviour: noisy")[:, 1] == approx(means.loc["noisy"].tolist())
     band = ax.collections[1].get_paths()[0].vertices[:, 1]
     assert band.max() == approx(results.points.query("behaviour == 'noisy'").vendor_gain_high.max())
     ax = drawn(plots.sweep_heat_map, results, "vendor_gain", "buyer_power", "behaviour")
@@ -111,7 +177,7 @@ def test_close_values_stay_apart_and_rounding_noise_is_flat():
     vary = {"buyer_power": [0.1, 0.3, 0.5], "major_setup": [200, 200.1, 200.4]}
     results = cresim.sweep({"scenario": "yao-chiou", "vary": vary}, jobs=1, progress=False)
     ax = drawn(plots.sweep_curves, results, setting="buyer_power")
-    assert series(ax, "major_setup 200.1")[:, 1] == approx([6146.15] * 3, abs=0.005)
+    assert series(ax, "Cost of a dispatch: 200.1")[:, 1] == approx([6146.15] * 3, abs=0.005)
     image = drawn(plots.sweep_heat_map, results).images[0]
     assert len(np.unique(image.to_rgba(image.get_array()).reshape(-1, 4), axis=0)) == 1
 
