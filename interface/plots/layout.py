@@ -20,10 +20,8 @@ def room(ax: Axes) -> tuple[float, float]:
     figure: Any = ax.figure
     across, up = figure.bbox.size * POINTS / figure.dpi
     if spec := ax.get_subplotspec():
-        grid = spec.get_gridspec()
-        widths, heights = (
-            list(r or ()) for r in (grid.get_width_ratios(), grid.get_height_ratios())
-        )
+        grid: Any = spec.get_gridspec()
+        widths, heights = grid.get_width_ratios(), grid.get_height_ratios()
         return (
             across * sum(widths[column] for column in spec.colspan) / sum(widths),
             up * sum(heights[row] for row in spec.rowspan) / sum(heights),

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from matplotlib import font_manager
@@ -32,6 +32,7 @@ def as_text() -> dict[str, Any]:
     return {"parse_math": False, "usetex": False, "fontfamily": _fonts()[0]}
 
 
+@lru_cache(maxsize=4096)
 def width(text: str, size: float, bold: bool = False) -> float:
     weight = "bold" if bold else "normal"
     font = font_manager.FontProperties(family=_fonts()[0], size=size, weight=weight)

@@ -120,7 +120,9 @@ def test_a_rebate_is_shown_by_power_and_names_no_rule():
 
 
 def test_one_round_shows_each_offer_and_answer():
-    ax = drawn(plots.offers, cresim.negotiate(buyer_power=0.2, min_gain={"10": 100}))
+    ax = drawn(
+        plots.offers, cresim.negotiate(buyer_power=0.2, behaviour="threshold", min_gain={"10": 100})
+    )
     assert [label.get_text() for label in ax.get_yticklabels()] == ["1", "10"]
     assert ax.containers[0].datavalues == approx([0.2 * 5876.92, 0.2 * 269.23], abs=0.01)
     assert [text.get_text() for text in ax.texts] == ["accepted 20%", "refused 20%"]
@@ -132,7 +134,7 @@ def test_one_round_shows_each_offer_and_answer():
 
 def test_many_offers_are_counted_by_answer():
     table = pd.DataFrame({"D": [1e6] * 30, "K": 100, "h": 0.1, "A": 500})
-    table["min_gain"] = [1e9] * 4 + [0] * 26
+    table = table.assign(behaviour="threshold", min_gain=[1e9] * 4 + [0] * 26)
     ax = drawn(plots.offers, cresim.negotiate(table, major_setup=200, epochs="1/26", plan="joint"))
     assert [bars.datavalues.sum() for bars in ax.containers] == [26, 4]
 

@@ -85,6 +85,8 @@ def test_the_check_finds_each_kind_of_fault():
     figure = Figure(COLUMN)
     ax = figure.add_axes((0.4, 0.4, 0.1, 0.1))
     ax.set_title("wide " * 30, size=5)
+    ax.text(0, 0, "one")
+    ax.text(0, 0, "other")
     kinds = {fault.partition(":")[0] for fault in faults(figure)}
     assert kinds == {"small", "clipped", "overlap", "collapsed"}
 
