@@ -1,1 +1,1 @@
-"""The dashboard. It shows what the rest of the package computes, and computes nothing."""
+"""The dashboard. It shows what the rest of the package computes, and knows no formula."""

@@ -1,7 +1,7 @@
 <template>
-  <label style="display: block; margin-bottom: 12px; font-size: 0.9em">
-    Or upload a buyer table (CSV or XLSX)
-    <input type="file" style="display: block; max-width: 100%" @change="send" />
+  <label class="cresim-upload">
+    Upload
+    <input type="file" aria-label="Upload a buyer table or an order export" @change="send" />
   </label>
 </template>
 

@@ -1,164 +1,168 @@
-"""The page: settings at the side, and the negotiation that they give."""
+"""The page: a scenario, its settings, and a tab for each question."""
 
 from base64 import b64decode
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import solara
 
-from cresim.answers.run import RunAnswer
-from cresim.answers.run.words import answer, warnings_about
-from cresim.answers.settings import setting_text, short_name
+from cresim.answers.settings import short_name
 from cresim.dashboard import server
-from cresim.dashboard.choices import Upload, chosen_scenario
-from cresim.dashboard.panels import Details, Parts, Splits, Watch
+from cresim.dashboard.choices import Case, Choice, Upload, read_case, scenario_file
+from cresim.dashboard.fields import OF_A_FILE, described, faults, fields_named, without_flags
+from cresim.dashboard.play import Play
+from cresim.dashboard.presets import PRESETS, Preset
+from cresim.dashboard.questions import QUESTIONS, Asking
+from cresim.dashboard.watch import Watch
+from cresim.dashboard.widgets import Field, FileInput, box, choice_field, download, text, use_work
 from cresim.render.html import stylesheet
-from cresim.scenarios import InputError, Scenario, load
-from cresim.scenarios.builtin import BUILT_IN
-from cresim.scenarios.players import label
-from cresim.scenarios.settings import CHOICES, DEFAULTS
+from cresim.scenarios import Scenario
+from cresim.scenarios.builtin import DEFAULT_SCENARIO
+from cresim.scenarios.settings import ABOUT
+from cresim.scenarios.storage.scenario_files import toml_text
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.runs import negotiated
 
-PICKED = ("protocol", "plan", "participation", "split", "behaviour", "vendor_strategy")
-TYPED = ("major_setup", "minor_setup", "order_cost", "holding_rate", "min_gain", "seed")
-READING = ("column", "sheet")
-POWER_STEP = 0.05
-BY_BUYER = "as in the table"
-_LAYOUT = """
-.cresim-side { flex: 0 0 250px; align-self: flex-start; }
-.cresim-side .v-text-field__details, .cresim-side .v-messages { display: none; }
-.v-alert .cresim { color: #222; }
-.cresim-main { flex: 1 1 420px; min-width: 0; }
-.cresim-main h2 { font-size: 1.2em; margin-top: 0.8em; }
-.cresim img { margin-right: 1em; max-width: 31rem; }
-"""
+TABS = ("Watch", "Play a side", *QUESTIONS)
+FIRST = ("buyer_power", "behaviour", "vendor_strategy", "protocol", "plan")
+_HEADING = "<h1>cresim</h1> <p>A vendor bargains with its buyers over a common order calendar.</p>"
+_STYLE = stylesheet() + Path(__file__).with_name("page.css").read_text("utf-8")
 
 
-@solara.component_vue("file_input.vue")
-def FileInput(most_bytes: int, event_upload: Callable[[dict[str, Any]], None]) -> None:
-    """Solara's own takes only dropped files."""
+def _opening() -> Choice:
+    source = server.opening.source
+    if isinstance(source, Scenario) and source.name == DEFAULT_SCENARIO and not source.options:
+        return Choice(PRESETS["The paper"].scenario)
+    return server.opening
 
 
-def _title(name: str) -> str:
-    return name.replace("_", " ").capitalize()
-
-
-def _played(source: Scenario | Upload, settings: dict[str, Any]) -> Outcome | InputError:
-    try:
-        return negotiated(chosen_scenario(source, settings))
-    except InputError as error:
-        return error
+def _played(choice: Choice) -> tuple[Case, Outcome]:
+    case = read_case(choice)
+    return case, negotiated(case.scenario)
 
 
 @solara.component
 def Page() -> None:
-    listed = solara.use_memo(
-        lambda: (
-            {name: load(name) for name in BUILT_IN} | {short_name(server.opening): server.opening}
-        ),
-        [],
-    )
-    source, set_source = solara.use_state(server.opening)
-    # Only what the user has changed, so that everything else stays as the scenario has it.
-    settings, set_settings = solara.use_state({})
+    choice, set_choice = solara.use_state(solara.use_memo(_opening, []))
+    tab, set_tab = solara.use_state(TABS[0])
+    settings_open, set_settings_open = solara.use_state(False)
     refusal, set_refusal = solara.use_state("")
-    outcome = solara.use_memo(lambda: _played(source, settings), [source, settings])
+    listed = solara.use_ref({name: Choice(preset.scenario) for name, preset in PRESETS.items()})
+    done, _ = use_work(lambda _: _played(choice), choice)
+    # While a setting is worked out the last result stays, but not that of another source.
+    current = done.key is not None and done.key.source is choice.source
+    case, outcome = done.result if current and done.result else (None, None)
 
-    def switch(new: Scenario | Upload) -> None:
-        # A listed scenario brings its own costs. An upload seldom does, so it keeps those typed.
-        stale = (*TYPED, *READING) if isinstance(new, Scenario) else ()
-        set_settings({key: value for key, value in settings.items() if key not in stale})
+    name = next((n for n, known in listed.current.items() if known.source is choice.source), None)
+    name = name or Path(choice.source.name).name + " (yours)"
+    listed.current[name] = Choice(choice.source) if name in PRESETS else choice
+    preset = PRESETS.get(name) if current and not done.key.typed else None
+
+    def switch(new: Choice, first_tab: str = TABS[0]) -> None:
         set_refusal("")
-        set_source(new)
+        set_choice(new)
+        set_tab(first_tab)
 
     def pick(name: str) -> None:
-        if name in listed:
-            switch(listed[name])
+        switch(listed.current[name], PRESETS[name].tab if name in PRESETS else TABS[0])
 
     def receive(file: dict[str, Any]) -> None:
         if file["content"] is None:
             megabytes = server.MOST_UPLOAD_BYTES // 10**6
             set_refusal(f"{file['name']} is over {megabytes} MB. Open it with: cresim app FILE")
         else:
-            switch(Upload(file["name"], b64decode(file["content"])))
+            switch(Choice(Upload(file["name"], b64decode(file["content"]))))
 
-    solara.Title("cresim")
-    solara.Style(stylesheet() + _LAYOUT)
-    with solara.Row(gap="28px", style={"flex-wrap": "wrap", "padding": "16px"}):
-        with solara.Column(gap="2px", classes=["cresim-side"]):
-            name = (
-                short_name(source) if isinstance(source, Scenario) else f"{source.name} (uploaded)"
-            )
-            names = list(dict.fromkeys([*listed, name]))
-            solara.Select("Scenario", names, name, pick)
+    def fields(names: Iterable[str]) -> None:
+        for name in names:
+            Field(
+                about=described(name, choice.typed, case, tab),
+                event_enter=lambda text, name=name: set_choice(lambda old: old.having(name, text)),
+            ).key(f"{name} {id(choice.source)} {names is asked}")
+
+    # A field that was asked for stays once filled, so that the form does not shift.
+    ever_asked = solara.use_memo(set, [choice.source])
+    ever_asked |= fields_named(done.error) if current else set()
+    unreadable = any(name in OF_A_FILE for name in ever_asked)
+    asked = [n for n in (*OF_A_FILE, *ABOUT) if n in ever_asked or (n == "holds" and unreadable)]
+
+    with box("page", *["open"] * settings_open):
+        solara.Title("cresim")
+        solara.Style(_STYLE)
+        solara.HTML("header", _HEADING)
+        with box("bar"):
+            choice_field("Scenario", {each: each for each in listed.current}, name, pick)
             FileInput(most_bytes=server.MOST_UPLOAD_BYTES, event_upload=receive)
-            known = outcome.scenario if isinstance(outcome, Outcome) else listed.get(name)
-            Controls(known, settings, set_settings, READING if isinstance(source, Upload) else ())
-        with solara.Column(classes=["cresim-main"]):
-            if refusal or isinstance(outcome, InputError):
-                with solara.Error(icon=False):
-                    Parts(f"Error: {refusal or outcome}".split("\n"))
-                Parts(["The fields beside this stand for the flags of the same names."])
+            solara.Button(
+                "Settings",
+                lambda: set_settings_open(not settings_open),
+                classes=["cresim-toggle"],
+                attributes={"aria-expanded": str(settings_open).lower()},
+            )
+        with box("main"):
+            with box("busy"):
+                solara.ProgressLinear(done.key is not choice)
+            if refusal:
+                text([refusal], "fault", role="alert")
+            if case:
+                Tabs(case, outcome, preset, tab, set_tab).key(f"tabs {id(choice.source)}")
+            elif current:
+                with box("form"):
+                    if found := faults(done.error):
+                        text(found, "fault", role="alert")
+                    else:
+                        text([f"{choice.source.name} does not say all that the model needs."])
+                    if asked:
+                        text(["Fill in what you know, and press Enter."])
+                    fields(asked)
             else:
-                Result(outcome)
+                text([f"Reading {name}…"], role="status")
+        with box("side"):
+            _settings(fields, isinstance(choice.source, Upload))
+            if case:
+                ScenarioDownload(case.advised if tab == "Advice" else case.scenario)
+
+
+def _settings(fields: Callable[[Iterable[str]], None], uploaded: bool) -> None:
+    groups: dict[str, list[str]] = {"Reading the file": list(OF_A_FILE)} if uploaded else {}
+    for name in (name for name in ABOUT if name not in FIRST):
+        groups.setdefault(ABOUT[name].group, []).append(name)
+    fields(FIRST)
+    for group, names in groups.items():
+        with solara.v.Html(tag="details").key(group):
+            solara.v.Html(tag="summary", children=[group])
+            fields(names)
 
 
 @solara.component
-def Controls(
-    scenario: Scenario | None,
-    settings: dict[str, Any],
-    set_settings: Callable[[Any], None],
-    reading: tuple[str, ...],
+def ScenarioDownload(scenario: Scenario) -> None:
+    remark = f"{short_name(scenario)!r}, as set in the dashboard."
+    content = solara.use_memo(lambda: partial(toml_text, scenario, remark, inline=True), [scenario])
+    download("Download the scenario", content, scenario_file(scenario.name))
+
+
+@solara.component
+def Tabs(
+    case: Case, outcome: Outcome, preset: Preset | None, tab: str, set_tab: Callable[[str], None]
 ) -> None:
-    """Each shows what the user set, or else what the scenario has."""
+    def point(on: str) -> str:
+        return preset.point if preset and preset.tab == on else ""
 
-    def setter(name: str) -> Callable[[Any], None]:
-        return lambda value: set_settings(
-            lambda old: {**old, name: "" if value == BY_BUYER else value}
-        )
-
-    def current(name: str) -> Any:
-        return (
-            None
-            if scenario is None or name in scenario.columns
-            else getattr(scenario.settings, name)
-        )
-
-    power = settings.get("buyer_power", (scenario.settings if scenario else DEFAULTS).buyer_power)
-    solara.Text(f"Buyers' bargaining power: {power:g}")
-    notch = round(round(power / POWER_STEP) * POWER_STEP, 2)
-
-    def slide(value: float) -> None:
-        if abs(value - notch) > POWER_STEP / 2:  # settling on the nearest notch is not a move
-            setter("buyer_power")(value)
-
-    solara.SliderFloat("", notch, 0, 1, POWER_STEP, slide, thumb_label=False)
-    for name in PICKED:
-        options = [*CHOICES[name], *[BY_BUYER] * (name == "behaviour")]
-        value = settings.get(name) or label(current(name) or (BY_BUYER if scenario else options[0]))
-        solara.Select(_title(name), options, value, setter(name))
-    for name in TYPED:
-        shown = settings.get(name) or (
-            "" if current(name) is None else setting_text(name, current(name))
-        )
-        solara.InputText(_title(name), shown, setter(name))
-    for name in reading:
-        solara.InputText(_title(name), settings.get(name, ""), setter(name))
-
-
-@solara.component
-def Result(outcome: Outcome) -> None:
-    if notes := [*outcome.scenario.notes, *warnings_about(outcome)]:
-        with solara.Warning(icon=False):
-            Parts(notes)
-    solara.HTML("h2", "The result")
-    Parts(answer(outcome))
-    with solara.FileDownload(RunAnswer(outcome)._page, "report.html", mime_type="text/html"):
-        solara.Button("Download the report")
-    solara.HTML("h2", "Watch it happen")
-    Watch(outcome)
-    solara.HTML("h2", "Terms and costs")
-    Details(outcome)
-    solara.HTML("h2", "Other splits")
-    Splits(outcome.scenario)
+    with box("tabs"):
+        text([preset.question] if preset else [], "question")
+        if notes := case.scenario.notes:
+            with solara.v.Html(tag="details", class_="cresim-notes"):
+                solara.v.Html(tag="summary", children=[f"Notes on the file ({len(notes)})"])
+                text(list(map(without_flags, notes)))
+        with solara.v.Html(tag="nav").key("nav"):
+            for name in TABS:
+                pressed = {"aria-pressed": str(name == tab).lower()}
+                solara.Button(name, partial(set_tab, name), text=True, attributes=pressed)
+        with box("tab" if tab == TABS[0] else "hidden").key("watching"):
+            Watch(outcome, point(TABS[0]))
+        for name in QUESTIONS:
+            Asking(name, case, point(name), name == tab).key(name)
+        if tab == TABS[1]:
+            Play(outcome).key("play")

@@ -8,18 +8,19 @@ import warnings
 import webbrowser
 from typing import Any
 
-from cresim.scenarios import InputError, Scenario, load
+from cresim.dashboard.choices import Choice
+from cresim.scenarios import InputError, load
 
 HOST, USUAL_PORT = "127.0.0.1", 8765
 MOST_UPLOAD_BYTES = 20_000_000
 
 # What the command line named. Solara imports the page itself, so it is handed over here.
-opening: Scenario = load()
+opening = Choice(load())
 
 
-def serve(scenario: Scenario, port: int | None, open_browser: bool) -> None:
+def serve(choice: Choice, port: int | None, open_browser: bool) -> None:
     global opening
-    opening = scenario
+    opening = choice
     listener = _listen(port)
     # Solara reads these on import. It would otherwise report its use to its makers.
     os.environ.update(

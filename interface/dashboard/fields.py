@@ -1,0 +1,118 @@
+"""What each field of the page is called, means and holds, and messages in those words."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from cresim.answers.settings import setting_text
+from cresim.dashboard.choices import BUYERS, COLUMN, DAY_FIRST, LINE_COLUMNS, ORDERS, Case
+from cresim.idle import why_idle
+from cresim.labels import capitalised, setting_words, value_words
+from cresim.render.blocks import Grid, Part
+from cresim.scenarios import Scenario
+from cresim.scenarios.reading.table import READING_HELP
+from cresim.scenarios.settings import ABOUT, CHOICES, DEFAULTS, REQUIRED, SHARE
+
+# The label, meaning and choices of each field that says how to read an upload.
+OF_A_FILE: dict[str, tuple[str, str, tuple[str, ...]]] = {
+    "holds": ("The file holds", "Told from its headers if not given.", (BUYERS, ORDERS)),
+    **{
+        COLUMN + name: (f"Column for {setting_words(name)}", "Its header in the file.", ())
+        for name in ("buyer", *REQUIRED, "unit_price", *LINE_COLUMNS)
+    },
+    "sheet": ("Sheet", READING_HELP["sheet"], ()),
+    "encoding": ("Encoding", READING_HELP["encoding"], ()),
+    "decimal": ("Decimal mark", READING_HELP["decimal"], ("point", "comma")),
+    "day_first": ("Order of dates", "How to read 01/02/2024.", (DAY_FIRST, "month first")),
+    "where": ("Lines to count", "Such as Country=France or Status!=Cancelled.", ()),
+    "span": ("Customers' span", "own tells new and gone customers from others.", ("own", "window")),
+}
+_ONLY_OVER_YEARS = ("years", "peers", "peer_effect", "peer_envy")
+_FLAG = re.compile(
+    r"(?<![\w\"-])--(?:column (?P<column>\w+)=(?:HEADER|\.\.\.|(?P<header>\"[^\"]*\"))"
+    r"|(?P<name>[a-z][a-z-]+))"
+)
+_MISSING = re.compile(r"is not given\.|give one value for all buyers with|^[\d,]+ problems:$")
+
+
+def title(name: str) -> str:
+    return OF_A_FILE[name][0] if name in OF_A_FILE else capitalised(setting_words(name))
+
+
+def described(name: str, typed: dict[str, str], case: Case | None, tab: str) -> dict[str, Any]:
+    """What field.vue shows: what the user typed, or else what the scenario has."""
+    scenario = case and (case.advised if tab == "Advice" else case.scenario)
+    text, empty, idle, slider = "", "not given", "", False
+    if name in OF_A_FILE:
+        _, meaning, choices = OF_A_FILE[name]
+    else:
+        meaning, choices = ABOUT[name].help, CHOICES[name]
+        value = getattr(scenario.settings if scenario else DEFAULTS, name)
+        if scenario and name in scenario.columns:
+            empty = "by buyer"
+        elif value is not None:
+            text, slider = setting_text(name, value), ABOUT[name].kind is SHARE
+        idle = _idle(scenario, name, tab) if scenario else ""
+    options = [[c, value_words(name, c)] for c in dict.fromkeys([*choices, text]) if choices]
+    return {
+        **{"id": name, "label": title(name), "help": meaning, "text": typed.get(name, text)},
+        **{"empty": empty, "options": options, "slider": slider, "idle": idle},
+        "locked": bool(idle) and name not in typed,  # or a change could not be taken back
+    }
+
+
+def _idle(scenario: Scenario, name: str, tab: str) -> str:
+    if name in _ONLY_OVER_YEARS and tab != "Years":
+        return "It matters only on the Years tab."
+    if tab == "Advice":
+        if name in ("protocol", "plan", "misreport"):
+            return "It has no effect on advice, where each contract sets it."
+        scenario = scenario.replace(protocol="cooperative")
+    sampled = scenario.settings.split == "shapley" or tab == "Splits"
+    if name == "seed" and not (scenario.involves_chance or sampled):
+        return "It has no effect while nothing is left to chance."
+    if tab == "Splits" and name in ("buyer_power", "split"):  # it tries the other rules too
+        scenario = scenario.replace(split="power", vendor_strategy="split")
+    return next((f"It {reason}" for reason in why_idle(scenario, name, _as_label)), "")
+
+
+def _as_label(name: str, *value: str) -> str:
+    return f"“{': '.join([title(name), *(value_words(name, each) for each in value)])}”"
+
+
+def _field_of(flag: re.Match[str]) -> str | None:
+    if flag["column"]:
+        name = COLUMN + flag["column"]
+    else:
+        name = flag["name"].replace("-", "_").replace("month_first", "day_first")
+    return name if name in ABOUT or name in OF_A_FILE else None
+
+
+def fields_named(message: str) -> set[str]:
+    return set(filter(None, map(_field_of, _FLAG.finditer(message))))
+
+
+def faults(message: str) -> list[str]:
+    """The lines of an error, but for those which an empty field says as well."""
+    lines = (line.removeprefix("- ") for line in message.split("\n"))
+    return [without_flags(line) for line in lines if not _MISSING.search(line)]
+
+
+def without_flags(text: str) -> str:
+    """The command line's messages name flags. Here they name fields."""
+
+    def label(flag: re.Match[str]) -> str:
+        name = _field_of(flag)
+        if name is None:
+            return flag[0]
+        return _as_label(name) + (f" as {flag['header']}" if flag["header"] else "")
+
+    text = re.sub(r"^(\w+) \(--[a-z-]+\):", lambda place: f"{title(place[1])}:", text)
+    return _FLAG.sub(label, text.replace("--day-first or --month-first", "--day-first"))
+
+
+def for_the_page(part: Part) -> Part:
+    if isinstance(part, Grid):  # a page has no --all, --json or --out
+        clause = r"(:?)[^.:]*--(?:all|json|out)\b[^.]*\."
+        return replace(part, footnote=re.sub(clause, lambda c: "." * len(c[1]), part.footnote))
+    return without_flags(part) if isinstance(part, str) else part

@@ -1,0 +1,139 @@
+"""The tab in which a person bargains."""
+
+import solara
+
+from cresim.agents.messages import Offer
+from cresim.dashboard.picture import caption, picture
+from cresim.dashboard.sides import Answers, Asked, Position, Seat
+from cresim.dashboard.widgets import Field, box, choice_field, text
+from cresim.render.blocks import Grid, Part
+from cresim.simulation.outcome import Outcome
+from cresim.simulation.transcript import Transcript
+from cresim.wording import LISTED_IN_FULL, LISTED_OF_MANY, count, epoch_words, money, percent
+
+VENDOR = "vendor"
+
+
+@solara.component
+def Play(outcome: Outcome) -> None:
+    names = outcome.scenario.names
+    sides = {str(buyer): f"Buyer {names[buyer]}" for buyer in _with_offers(outcome)}
+    if outcome.protocol == "cooperative" and outcome.epochs_tried:
+        sides[VENDOR] = "The vendor"
+    picked, pick = solara.use_state("")
+    side = picked if picked in sides else next(iter(sides), None)
+    with box("tab"):
+        if side is None:
+            text(["Nobody has an offer to make or to answer here. Try other settings."])
+        else:
+            choice_field("You are", sides, side, pick)
+            Game(outcome, None if side == VENDOR else int(side)).key(f"{id(outcome)} {side}")
+
+
+def _with_offers(outcome: Outcome) -> list[int]:
+    """The first buyers to have to decide on a payment."""
+    assert isinstance(outcome.messages, Transcript)
+    for mail in outcome.messages.mail:
+        if mail.round and mail.sender == "buyer":
+            return [message.buyer for message in mail.messages[:LISTED_IN_FULL]]
+    return []
+
+
+@solara.component
+def Game(original: Outcome, buyer: int | None) -> None:
+    seat = solara.use_memo(lambda: Seat(original.scenario, buyer), [])
+    (answers, left), set_moves = solara.use_state(({}, False))
+    share, set_share = solara.use_state("0.5")
+    now = solara.use_memo(lambda: seat.position(answers, left), [answers, left])
+    asked = now.asked
+    told = solara.use_memo(
+        lambda: [] if asked else reckoning(seat, answers, now, original), [answers, left]
+    )
+
+    def say(answer: float | None) -> None:
+        assert asked is not None
+        set_moves(({**answers, asked.question: answer}, False))
+
+    with box("game"):
+        text(_question(seat, asked, now) if asked else told, "caption", role="status")
+        all_at_once = asked and buyer is None and asked.question.buyer is None
+        if asked and (asked.share is None or all_at_once):
+            about = {"label": "The buyer's share", "text": share, "slider": True, "options": []}
+            Field(about=about, event_enter=set_share)
+        with box("buttons"):
+            if asked and (asked.share is None or all_at_once):
+                verb = "Propose" if asked.share is None else "Accept up to this"
+                solara.Button(verb, lambda: say(float(share)), color="primary")
+            elif asked:
+                solara.Button("Accept", lambda: say(asked.share), color="primary")
+            if asked:
+                solara.Button("Wait" if asked.share is None else "Refuse", lambda: say(None))
+                solara.Button("Walk away", lambda: set_moves((answers, True)))
+            else:
+                solara.Button("Play again", lambda: set_moves(({}, False)), color="primary")
+        solara.HTML("div", picture(original.scenario, now.mail, now.outcome, buyer))
+
+
+def _question(seat: Seat, asked: Asked, now: Position) -> list[Part]:
+    view, name = asked.view, asked.question.buyer
+    saving = f"a saving of {money(view.pie)} a year"
+    if seat.buyer is not None and asked.share is not None:
+        words = (
+            f"The vendor offers you {percent(asked.share)} of {saving} to order less often. "
+            f"You would gain {money(view.gain)}."
+        )
+    elif seat.buyer is not None:
+        words = f"You may ask for a share of {saving}."
+    elif name is not None and asked.share is None:
+        words = f"If buyer {name} orders less often, there is {saving}. What share do you offer it?"
+    elif name is not None:
+        words = f"Buyer {name} asks for {percent(asked.share)} of {saving}."
+    elif asked.share is None:
+        pies = [bare.pie for bare, _ in seat.floor.vendor.open.values()]
+        words = (
+            f"Moving {count(len(pies), 'buyer')} to fewer orders gives a saving of "
+            f"{money(sum(pies))} a year. What share do you offer each?"
+        )
+    else:
+        asks = [m.share for m in now.mail[-1].messages if isinstance(m, Offer)]
+        words = f"Buyers ask for shares from {percent(min(asks))} to {percent(max(asks))}."
+    before = [caption(now.mail[-1])] if now.mail[-1].round != view.round else []
+    return [*before, f"Round {view.round} of at most {view.deadline}. {words}"]
+
+
+def reckoning(seat: Seat, answers: Answers, end: Position, original: Outcome) -> list[Part]:
+    """What the person gained, and what other answers would have."""
+    outcome, scenario = end.outcome, original.scenario
+    assert outcome is not None
+    gain = seat.gain(outcome)
+    words = (
+        f"{caption(end.mail[-1])} Bargaining gained you {money(gain)} a year; the agent in your "
+        f"place gains {money(seat.gain(original))}."
+    )
+    behaviours = scenario.values("behaviour").tolist()
+    if not all(isinstance(p, str) for p in (*behaviours, scenario.settings.vendor_strategy)):
+        return [words, "Against a class of your own, the best that you could do is not known."]
+    if seat.buyer is not None:
+        best = max(outcome, seat.best_for_buyer(), key=seat.gain)
+        joins = seat.buyer in best.having("joined")
+        how = f"a share of {percent(best.columns['share'][seat.buyer])}" if joins else "no deal"
+        than = f"The best that any answers get is {money(seat.gain(best))}, with {how}."
+        return [words, f"{than} {_left(seat.gain(best) - gain)}"]
+    if "noisy" in behaviours:
+        return [words, "Noisy buyers answer by chance, so there is no least share that they take."]
+    dealt = outcome.epoch if outcome.outcome == "cooperative" else None
+    epoch = dealt or original.options[0][0]
+    best, least = seat.best_for_vendor(answers, epoch)
+    paid = {scenario.names[i]: outcome.columns["share"][i] for i in outcome.having("joined")}
+    rows = [[name, percent(paid.get(name)), percent(least[name])] for name in least]
+    more = f"{len(rows) - LISTED_OF_MANY:,} more." if len(rows) > LISTED_OF_MANY else ""
+    headers = ["Buyer", "You gave", "It would take"]
+    than = (
+        f"On the calendar of {epoch_words(epoch)}, offering each buyer the least whole percent "
+        f"that it takes gains {money(seat.gain(best))}. {_left(seat.gain(best) - gain)}"
+    )
+    return [words, than, Grid("Shares", headers, rows[:LISTED_OF_MANY], ["Buyer"], more)]
+
+
+def _left(amount: float) -> str:
+    return f"You left {money(amount) if amount >= 0.005 else 'nothing'} on the table."
