@@ -18,9 +18,12 @@ _POWERS = ("buyer_power", "power_by_year")
 def why_idle(scenario: Scenario, name: str, say: Say) -> Iterator[str]:
     """Each reason, as the rest of a sentence that starts with the setting."""
     settings, protocol = scenario.settings, scenario.settings.protocol
-    if name == "estimates" and not settings.estimate_error:
-        if (scenario.values("misreport") == 1).all():
-            yield f"matters only with {say('estimate_error')} or {say('misreport')}."
+    if (
+        name == "estimates"
+        and not settings.estimate_error
+        and {*scenario.values("misreport")} == {1}
+    ):
+        yield f"matters only with {say('estimate_error')} or {say('misreport')}."
     if name == "misreport" and settings.estimates == "observed":
         yield f"has no effect with {say('estimates', 'observed')}."
     if not _used_by_protocol(protocol, name):
@@ -37,9 +40,9 @@ def why_idle(scenario: Scenario, name: str, say: Say) -> Iterator[str]:
         if name in _POWERS and settings.split not in RULES_WITH_POWER:
             yield f"has no effect on the {settings.split} rule."
         # A strategy of the user's own may go by the rule.
-        if name in (*_POWERS, "split") and settings.vendor_strategy in tuple(STRATEGIES):
-            if settings.vendor_strategy != "split":
-                yield f"has no effect without {say('vendor_strategy', 'split')}."
+        strategy = settings.vendor_strategy
+        if name in (*_POWERS, "split") and isinstance(strategy, str) and strategy != "split":
+            yield f"has no effect without {say('vendor_strategy', 'split')}."
     if name == "deadline" and _settled_at_once(scenario):
         yield "has no effect unless the vendor or a buyer is conceding or patient."
 

@@ -114,5 +114,6 @@ def without_flags(text: str) -> str:
 def for_the_page(part: Part) -> Part:
     if isinstance(part, Grid):  # a page has no --all, --json or --out
         clause = r"(:?)[^.:]*--(?:all|json|out)\b[^.]*\."
-        return replace(part, footnote=re.sub(clause, lambda c: "." * len(c[1]), part.footnote))
+        footnote = re.sub(clause, lambda found: "." * len(found[1]), part.footnote)
+        return replace(part, footnote=without_flags(footnote))
     return without_flags(part) if isinstance(part, str) else part

@@ -73,7 +73,8 @@ def Page() -> None:
             megabytes = server.MOST_UPLOAD_BYTES // 10**6
             set_refusal(f"{file['name']} is over {megabytes} MB. Open it with: cresim app FILE")
         else:
-            switch(Choice(Upload(file["name"], b64decode(file["content"]))))
+            typed = choice.typed if choice.source.name == file["name"] else {}  # a mended file
+            switch(Choice(Upload(file["name"], b64decode(file["content"])), typed))
 
     def fields(names: Iterable[str]) -> None:
         for name in names:
@@ -151,7 +152,6 @@ def Tabs(
         return preset.point if preset and preset.tab == on else ""
 
     with box("tabs"):
-        text([preset.question] if preset else [], "question")
         if notes := case.scenario.notes:
             with solara.v.Html(tag="details", class_="cresim-notes"):
                 solara.v.Html(tag="summary", children=[f"Notes on the file ({len(notes)})"])
@@ -160,6 +160,7 @@ def Tabs(
             for name in TABS:
                 pressed = {"aria-pressed": str(name == tab).lower()}
                 solara.Button(name, partial(set_tab, name), text=True, attributes=pressed)
+        text([preset.question] if preset and preset.tab == tab else [], "question")
         with box("tab" if tab == TABS[0] else "hidden").key("watching"):
             Watch(outcome, point(TABS[0]))
         for name in QUESTIONS:

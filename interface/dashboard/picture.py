@@ -27,6 +27,16 @@ MARKS = {  # each differs in shape, so that colour is not needed
     "joined": ("★", "agreed to move"),
     "rejected": ("✕", "no agreement"),
 }
+_WORDS: dict[type, str] = {
+    said.Announcement: "terms",
+    said.Rebate: "rebate",
+    said.Offer: "offer",
+    said.Counter: "counter",
+    said.Acceptance: "yes",
+    said.Rejection: "no",
+    said.Enactment: "in force",
+    said.Withdrawal: "withdrawn",
+}
 
 
 def picture(
@@ -99,7 +109,7 @@ def caption(mail: Mail) -> str:
     if not mail.round:
         return f"The buyers answer the terms: {yes:,} yes, {no:,} no."
     who = "the vendor answers" if mail.sender == "vendor" else "the buyers answer"
-    return f"Round {mail.round}: {who}: {yes:,} yes, {no:,} no."
+    return f"In round {mail.round} {who}: {yes:,} yes, {no:,} no."
 
 
 def _states(size: int, mail: Sequence[Mail]) -> np.ndarray:
@@ -138,7 +148,7 @@ def _groups(scenario: Scenario, demand: np.ndarray, you: int | None) -> list[tup
 def _summary(messages: Sequence[said.Message]) -> str:
     if len(messages) > 1:
         kinds = Counter(_WORDS[type(message)] for message in messages)
-        return ", ".join(f"{number:,} × {word}" for word, number in kinds.items())
+        return ", ".join(f"{word} {number:,}" for word, number in kinds.items())
     match messages:
         case [said.Offer() as offer]:
             return f"{money(offer.side_payment)} ({percent(offer.share)})"
@@ -147,13 +157,6 @@ def _summary(messages: Sequence[said.Message]) -> str:
         case [said.Announcement(invited=True) as terms]:
             return f"{percent(terms.discount)} off"
     return _WORDS[type(messages[0])] if messages else ""
-
-
-_WORDS = {
-    **{said.Announcement: "terms", said.Rebate: "rebate", said.Offer: "offer"},
-    **{said.Counter: "counter", said.Acceptance: "yes", said.Rejection: "no"},
-    **{said.Enactment: "in force", said.Withdrawal: "withdrawn"},
-}
 
 
 @cache

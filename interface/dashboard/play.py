@@ -121,9 +121,10 @@ def reckoning(seat: Seat, answers: Answers, end: Position, original: Outcome) ->
         return [words, f"{than} {_left(seat.gain(best) - gain)}"]
     if "noisy" in behaviours:
         return [words, "Noisy buyers answer by chance, so there is no least share that they take."]
-    dealt = outcome.epoch if outcome.outcome == "cooperative" else None
-    epoch = dealt or original.options[0][0]
-    best, least = seat.best_for_vendor(answers, epoch)
+    discussed = {original.options[0][0], outcome.terms_epoch}
+    bests = {epoch: seat.best_for_vendor(answers, epoch) for epoch in discussed if epoch}
+    epoch = max(bests, key=lambda epoch: seat.gain(bests[epoch][0]))
+    best, least = bests[epoch]
     paid = {scenario.names[i]: outcome.columns["share"][i] for i in outcome.having("joined")}
     rows = [[name, percent(paid.get(name)), percent(least[name])] for name in least]
     more = f"{len(rows) - LISTED_OF_MANY:,} more." if len(rows) > LISTED_OF_MANY else ""

@@ -26,8 +26,7 @@ PRESETS = {
     "The paper": Preset(
         load(),
         "Yao and Chiou's ten buyers. Does it pay to pay some to order less often?",
-        "Paying buyers to order less often helps both sides, but only 2 of the 10 are worth "
-        "paying.",
+        "Paying buyers to order less often helps both sides, though this plan pays only 2 of 10.",
     ),
     "Fair buyers refuse": Preset(
         load(behaviour="fair", buyer_power=0.25),

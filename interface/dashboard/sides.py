@@ -99,7 +99,7 @@ class Seat:
         return (outcome.columns["stackelberg_cost"] - outcome.columns["cost"]).item(self.buyer)
 
     def best_for_buyer(self) -> Outcome:
-        """No built-in agent heeds how this buyer haggles, only where it settles on each terms."""
+        """Built-in agents heed only where this buyer settles, so bisection finds its best."""
         return max(self._endings({}), key=self.gain)
 
     def _endings(self, plan: dict[float, tuple[bool, float] | None]) -> Iterator[Outcome]:

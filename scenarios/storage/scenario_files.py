@@ -3,9 +3,11 @@
 import json
 from typing import Any
 
+from cresim.scenarios.buyers.headers import near_miss
 from cresim.scenarios.checks import flag_text
 from cresim.scenarios.peers import Links
 from cresim.scenarios.players import label
+from cresim.scenarios.reading.formulas import defuse, undefuse
 from cresim.scenarios.scenario import Scenario
 from cresim.scenarios.settings import ABOUT, COLUMN_OF, DEFAULTS
 from cresim.scenarios.storage.documents import stored_value
@@ -38,14 +40,22 @@ def toml_text(scenario: Scenario, remark: str, inline: bool = False) -> str:
             text = value.pairs if isinstance(value, Links) else text
             lines.append(f"{name} = {_toml(text)}  # {ABOUT[name].help}")
     table = buyer_table(scenario) if inline else {}
+    for header in scenario.extras:
+        if near_miss(header, ()):  # an unused column, but as a key it would be refused as a slip
+            table.pop(header, None)
     for row in zip(*table.values(), strict=True):
         cells = (
-            f"{_toml(key)} = {_toml(cell)}"
+            f"{_toml(key)} = {_toml(_guarded(cell))}"
             for key, cell in zip(table, row, strict=True)
             if cell is not None
         )
         lines += ["", "[[buyers]]", *cells]
     return "\n".join([*lines, ""])
+
+
+def _guarded(cell: Any) -> Any:
+    """Reading takes an apostrophe off what looks like a defused formula."""
+    return defuse(cell) if isinstance(cell, str) and undefuse(cell) != cell else cell
 
 
 def _toml(value: Any) -> str:

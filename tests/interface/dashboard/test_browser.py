@@ -11,11 +11,17 @@ from urllib.parse import urlparse
 import psutil
 import pytest
 
+import cresim
+from cresim.dashboard.fields import title
+from cresim.scenarios.settings import ABOUT
+
 DATA = Path(__file__).parents[2] / "data"
 NAMES = ["<script>alert(1)</script>", "$x^$", "北京", "{{ 6 * 7 }}"]
 AWKWARD = "buyer,D,K,h,A\n" + "".join(
     f"{name},{n}e6,100,0.1,900\n" for n, name in enumerate(NAMES, 1)
 )
+DESKTOP, PHONE = {"width": 1400, "height": 1000}, {"width": 375, "height": 667}
+at_both_widths = pytest.mark.parametrize("viewport", [DESKTOP, PHONE], ids=["desktop", "phone"])
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
 
 
@@ -43,8 +49,13 @@ def browser(playwright):
 
 
 @pytest.fixture
-def page(browser):
-    page, mishaps = browser.new_page(viewport={"width": 1400, "height": 1000}), []
+def viewport():
+    return DESKTOP
+
+
+@pytest.fixture
+def page(browser, viewport):
+    page, mishaps = browser.new_page(viewport=viewport), []
 
     def allow_only_loopback(route):
         if urlparse(route.request.url).hostname in (None, "127.0.0.1"):
@@ -81,100 +92,151 @@ def address(browser):
 
 class Dashboard:
     def __init__(self, page, expect):
-        self.page, self.expect = page, expect
+        self.page, self.expect, self.main = page, expect, page.locator(".cresim-main")
 
     def shows(self, text):
-        self.expect(self.page.locator(".cresim-main")).to_contain_text(text)
+        self.expect(self.main).to_contain_text(text, use_inner_text=True)
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
 
     def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
+        self.button(name).click()
 
-    def pick(self, name, option):
-        self.page.locator(".v-select").filter(has=self.page.get_by_text(name, exact=True)).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+    def field(self, name):
+        return self.page.get_by_label(title(name), exact=True)
 
-    def type(self, name, value):
-        field = self.page.get_by_label(name)
-        field.fill(value)
-        field.press("Enter")
+    def answer(self, **values):
+        """Fills in what the page asks for."""
+        for name, value in values.items():
+            field = self.main.get_by_label(title(name.replace("column_", "column ")), exact=True)
+            field.fill(value)
+            field.press("Enter")
 
-    def upload(self, name, content):
-        file = {"name": name, "mimeType": "text/csv", "buffer": content}
-        self.page.locator("input[type=file]").set_input_files(file)
+    def upload(self, path):
+        self.page.locator("input[type=file]").set_input_files(path)
 
-    def table(self, title):
-        return self.page.locator(f"h3:has-text('{title}') + div tbody tr")
+    def download(self, what):
+        with self.page.expect_download() as download:
+            self.press(f"Download the {what}")
+        path = Path(download.value.suggested_filename).resolve()
+        download.value.save_as(path)
+        return path
 
 
 @pytest.fixture
-def dashboard(page, address, playwright):
+def dashboard(page, address, playwright, cli):
     page.goto(address)
     board = Dashboard(page, playwright.expect)
-    board.shows("2 of 10 buyers joined")
+    board.shows("Each buyer orders when it likes")
     return board
 
 
-def test_power_moves_the_payments_and_reset_keeps_it(dashboard):
-    first_buyer = dashboard.table("Terms by buyer").first
-    dashboard.expect(first_buyer).to_contain_text("3,561.54")
-    slider = dashboard.page.locator(".v-slider")
-    box = slider.bounding_box()
-    slider.click(position={"x": 0.3 * box["width"], "y": box["height"] / 2})
-    # Its added stock cost of 623.08, and 0.3 of its surplus of 5,876.92.
-    dashboard.expect(first_buyer).to_contain_text("2,386.15")
-    for _ in range(2):
-        for step, messages in enumerate((12, 23, 27), 1):
-            dashboard.press("Step")
-            dashboard.shows(f"Step {step}:")
-            dashboard.expect(dashboard.table("Transcript")).to_have_count(messages)
-        dashboard.shows("for 2,386.15 (share 30%)")
-        dashboard.press("Reset")
-        dashboard.shows("Step through the messages")
+@at_both_widths
+def test_stepping_playing_a_side_and_a_preset(dashboard, viewport):
+    page, talks = dashboard.page, dashboard.page.locator("svg.talks:visible")
+    dashboard.expect(dashboard.button("Step")).to_be_in_viewport(ratio=1)
+    dashboard.expect(talks).to_be_in_viewport(ratio=0.9)
+    assert dashboard.main.evaluate("main => main.scrollWidth") <= viewport["width"]
+
+    dashboard.button("Step").focus()
+    for turn in range(1, 8):
+        page.keyboard.press("Enter")
+        dashboard.shows(f"Turn {turn}.")
+        assert "6,146.15" not in dashboard.main.inner_html()
+        assert page.locator("svg .after").count() == 0
+        if turn == 6:
+            dashboard.expect(talks).to_contain_text("3,561.54")
+    dashboard.press("Play")
+    dashboard.shows("6,146.15")
+    dashboard.expect(talks.locator(".joined")).to_have_text(["★", "★"])
+    assert page.locator("svg .after").count() == 10
+
+    dashboard.press("Play a side")
+    dashboard.press("Refuse")
+    dashboard.press("Wait")
+    dashboard.shows("You left 2,938.46 on the table")
+    page.get_by_label("You are").select_option("vendor")
+    for pie in ("5,876.92", "269.23"):
+        dashboard.shows(f"{pie} a year. What share")
+        dashboard.press("Propose")
+    dashboard.shows("You left 3,073.08 on the table")
+
+    page.get_by_label("Scenario", exact=True).select_option("A cascade")
+    dashboard.shows("Six reluctant buyers")
+    assert "all six" not in dashboard.main.inner_text()
+    dashboard.press("Play the years")
+    dashboard.shows("all six")
+    joined = dashboard.main.locator("table:visible").first.locator("td:nth-child(3)")
+    dashboard.expect(joined).to_have_text(list("123456"))
 
 
-def test_a_power_between_the_sliders_notches_is_kept(page, address, playwright):
-    with serving("yao-chiou", "--buyer-power", "0.33") as other:
+@at_both_widths
+def test_both_uploads_ask_for_what_they_lack_and_download(dashboard, viewport):
+    dashboard.upload(DATA / "european.csv")
+    dashboard.shows("does not say all")
+    assert "--" not in dashboard.main.inner_text()
+    dashboard.answer(major_setup="100", minor_setup="900")
+    dashboard.press("Skip to the end")
+    dashboard.shows("3,596.03")
+    dashboard.shows("Müller & Söhne")
+    if viewport == PHONE:
+        dashboard.press("Settings")
+    saved = cresim.negotiate(dashboard.download("scenario"))
+    assert saved.net_saving == pytest.approx(3_596.03, abs=0.005)
+
+    dashboard.upload(DATA / "exports" / "clean.csv")
+    dashboard.shows("clean.csv does not say all")
+    dashboard.answer(major_setup="100", minor_setup="40", holding_rate="25%")
+    dashboard.expect(dashboard.page.locator("svg.talks")).to_contain_text("Alder Foods")
+
+
+def test_a_setting_moves_the_result_or_says_why_not(dashboard):
+    dashboard.press("Skip to the end")
+    dashboard.field("buyer_power").fill("0.3")
+    dashboard.shows("4,302.31")  # the vendor's 0.7 of 6,146.15
+    # Buyer 1's added stock cost of 623.08, and 0.3 of its surplus of 5,876.92.
+    assert "2,386.15" in dashboard.download("report").read_text("utf-8")
+    dashboard.press("Reset")
+    dashboard.shows("Each buyer orders when it likes")
+    dashboard.expect(dashboard.field("buyer_power")).to_have_value("0.3")
+
+    dashboard.expect(dashboard.field("envy")).to_be_disabled()
+    dashboard.expect(dashboard.field("envy").locator("..")).to_contain_text("no effect without")
+    dashboard.field("behaviour").select_option("fair")
+    dashboard.expect(dashboard.field("envy")).to_be_enabled()
+    side = dashboard.page.locator(".cresim-side").text_content()
+    assert [name for name in ABOUT if title(name) not in side or ABOUT[name].help not in side] == []
+
+
+def test_faults_unknown_headers_and_awkward_names(dashboard):
+    dashboard.upload(DATA / "two-faults.csv")
+    dashboard.expect(dashboard.page.get_by_role("alert")).to_contain_text("two-faults.csv, ")
+    assert "--" not in dashboard.main.inner_text()
+
+    dashboard.upload(DATA / "exports" / "unknown-headers.csv")
+    dashboard.shows('"FKDAT"')
+    dashboard.main.get_by_label(title("holds")).select_option("order lines")
+    dashboard.answer(major_setup="100", minor_setup="40", holding_rate="25%")
+    dashboard.answer(column_buyer="KUNNR", column_date="FKDAT", column_amount="NETWR")
+    dashboard.expect(dashboard.page.locator("svg.talks")).to_contain_text("Alder Foods")
+
+    Path("awkward.csv").write_text(AWKWARD, "utf-8")
+    dashboard.upload(Path("awkward.csv").resolve())
+    dashboard.shows("awkward.csv does not say all")
+    dashboard.answer(major_setup="100")
+    dashboard.expect(dashboard.page.locator("svg.talks title")).to_have_text(NAMES)
+
+
+def test_an_export_named_on_the_command_line_keeps_its_flags(page, address, playwright):
+    flags = ["--major-setup", "100", "--minor-setup", "40", "--buyer-power", "0.333"]
+    with serving(str(DATA / "exports" / "clean.csv"), *flags) as other:
         page.goto(other)
         board = Dashboard(page, playwright.expect)
-        board.press("Step")
-        board.shows("Step 1:")
-        board.shows("the vendor gains 4,117.92")  # 0.67 of 6,146.15
-
-
-def test_playing_comparing_and_downloading(dashboard):
-    dashboard.pick("Behaviour", "conceding")
-    dashboard.shows("No agreement")
-    dashboard.pick("Vendor strategy", "conceding")
-    dashboard.shows("Agreement after 10 rounds")
-    dashboard.press("Play")
-    dashboard.shows("Finished: the outcome is cooperative")
-    dashboard.expect(dashboard.table("Transcript").filter(has_text="counter")).to_have_count(10)
-    dashboard.press("Compare splits")
-    dashboard.shows("0.9 is best for the vendor")
-    with dashboard.page.expect_download() as download:
-        dashboard.press("Download the report")
-    assert "Agreement after 10 rounds" in Path(download.value.path()).read_text("utf-8")
-
-
-def test_uploads_good_bad_and_awkward(dashboard, cli):
-    dashboard.upload("european.csv", (DATA / "european.csv").read_bytes())
-    dashboard.shows("major_setup is not given")
-    dashboard.type("Major setup", "100")
-    dashboard.type("Minor setup", "900")
-    dashboard.shows("The net saving is 3,596.03")
-    dashboard.shows("Müller & Söhne")
-
-    shutil.copy(DATA / "two-faults.csv", ".")
-    dashboard.upload("two-faults.csv", (DATA / "two-faults.csv").read_bytes())
-    for line in cli("run two-faults.csv --major-setup 100 --minor-setup 900").err.splitlines():
-        dashboard.shows(line)
-
-    dashboard.upload("awkward.csv", AWKWARD.encode())
-    dashboard.expect(dashboard.table("Terms by buyer").locator("td:first-child")).to_have_text(
-        NAMES
-    )
-    dashboard.pick("Scenario", "yao-chiou-high-setup")
-    dashboard.shows("718,209.76")
+        board.shows("does not say all")
+        board.answer(holding_rate="25%")
+        board.shows("Alder Foods")
+        board.expect(board.field("buyer_power").locator("..")).to_contain_text("33.3%")
 
 
 def test_the_report_shows_its_figures_and_names_on_a_phone(page, cli):
