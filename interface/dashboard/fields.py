@@ -10,6 +10,7 @@ from cresim.idle import why_idle
 from cresim.labels import capitalised, setting_words, value_words
 from cresim.render.blocks import Grid, Part
 from cresim.scenarios import Scenario
+from cresim.scenarios.business import _HOW_TO_ESTIMATE
 from cresim.scenarios.reading.table import READING_HELP
 from cresim.scenarios.settings import ABOUT, CHOICES, DEFAULTS, REQUIRED, SHARE
 
@@ -30,7 +31,7 @@ OF_A_FILE: dict[str, tuple[str, str, tuple[str, ...]]] = {
 _ONLY_OVER_YEARS = ("years", "peers", "peer_effect", "peer_envy")
 _FLAG = re.compile(
     r"(?<![\w\"-])--(?:column (?P<column>\w+)=(?:HEADER|\.\.\.|(?P<header>\"[^\"]*\"))"
-    r"|(?P<name>[a-z][a-z-]+))"
+    r"|(?P<name>[a-z][a-z-]+)(?: (?P<value>[a-z-]+))?)"
 )
 _MISSING = re.compile(r"is not given\.|give one value for all buyers with|^[\d,]+ problems:$")
 
@@ -47,6 +48,8 @@ def described(name: str, typed: dict[str, str], case: Case | None, tab: str) -> 
         _, meaning, choices = OF_A_FILE[name]
     else:
         meaning, choices = ABOUT[name].help, CHOICES[name]
+        if name in _HOW_TO_ESTIMATE and case is None:
+            meaning += f" It is {_HOW_TO_ESTIMATE[name]}."
         value = getattr(scenario.settings if scenario else DEFAULTS, name)
         if scenario and name in scenario.columns:
             empty = "by buyer"
@@ -105,7 +108,10 @@ def without_flags(text: str) -> str:
         name = _field_of(flag)
         if name is None:
             return flag[0]
-        return _as_label(name) + (f" as {flag['header']}" if flag["header"] else "")
+        if flag["value"] in CHOICES.get(name, ()):
+            return _as_label(name, flag["value"])
+        rest = f"as {flag['header']}" if flag["header"] else flag["value"]
+        return " ".join(filter(None, [_as_label(name), rest]))
 
     text = re.sub(r"^(\w+) \(--[a-z-]+\):", lambda place: f"{title(place[1])}:", text)
     return _FLAG.sub(label, text.replace("--day-first or --month-first", "--day-first"))

@@ -37,6 +37,7 @@ _WORDS: dict[type, str] = {
     said.Enactment: "in force",
     said.Withdrawal: "withdrawn",
 }
+_COUNTABLE = ("rebate", "offer", "counter")
 
 
 def picture(
@@ -57,7 +58,7 @@ def picture(
         everyone = message.buyer == said.EVERYONE
         for row in range(len(groups)) if everyone else [row_of[message.buyer]]:
             latest[row].append(message)
-    middle = [who[len(who) // 2] for _, who in groups]
+    middle = [sorted(who, key=before.item)[len(who) // 2] for _, who in groups]
     span = 2.1 * max(before[middle].max(), after[middle].max())
     rows = [
         {
@@ -148,7 +149,9 @@ def _groups(scenario: Scenario, demand: np.ndarray, you: int | None) -> list[tup
 def _summary(messages: Sequence[said.Message]) -> str:
     if len(messages) > 1:
         kinds = Counter(_WORDS[type(message)] for message in messages)
-        return ", ".join(f"{word} {number:,}" for word, number in kinds.items())
+        return ", ".join(
+            count(n, word) if word in _COUNTABLE else f"{n:,} {word}" for word, n in kinds.items()
+        )
     match messages:
         case [said.Offer() as offer]:
             return f"{money(offer.side_payment)} ({percent(offer.share)})"

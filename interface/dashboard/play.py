@@ -4,12 +4,12 @@ import solara
 
 from cresim.agents.messages import Offer
 from cresim.dashboard.picture import caption, picture
-from cresim.dashboard.sides import Answers, Asked, Position, Seat
+from cresim.dashboard.sides import MOST_ASKED_SINGLY, Answers, Asked, Position, Seat
 from cresim.dashboard.widgets import Field, box, choice_field, text
 from cresim.render.blocks import Grid, Part
 from cresim.simulation.outcome import Outcome
 from cresim.simulation.transcript import Transcript
-from cresim.wording import LISTED_IN_FULL, LISTED_OF_MANY, count, epoch_words, money, percent
+from cresim.wording import LISTED_IN_FULL, count, epoch_words, money, percent
 
 VENDOR = "vendor"
 
@@ -127,13 +127,13 @@ def reckoning(seat: Seat, answers: Answers, end: Position, original: Outcome) ->
     best, least = bests[epoch]
     paid = {scenario.names[i]: outcome.columns["share"][i] for i in outcome.having("joined")}
     rows = [[name, percent(paid.get(name)), percent(least[name])] for name in least]
-    more = f"{len(rows) - LISTED_OF_MANY:,} more." if len(rows) > LISTED_OF_MANY else ""
+    more = f"{len(rows) - MOST_ASKED_SINGLY:,} more." if len(rows) > MOST_ASKED_SINGLY else ""
     headers = ["Buyer", "You gave", "It would take"]
     than = (
         f"On the calendar of {epoch_words(epoch)}, offering each buyer the least whole percent "
         f"that it takes gains {money(seat.gain(best))}. {_left(seat.gain(best) - gain)}"
     )
-    return [words, than, Grid("Shares", headers, rows[:LISTED_OF_MANY], ["Buyer"], more)]
+    return [words, than, Grid("Shares", headers, rows[:MOST_ASKED_SINGLY], ["Buyer"], more)]
 
 
 def _left(amount: float) -> str:

@@ -9,7 +9,7 @@ import pytest
 
 import cresim
 from cresim.dashboard.choices import Choice, Upload, read_case
-from cresim.dashboard.fields import described, faults, fields_named
+from cresim.dashboard.fields import described, faults, fields_named, without_flags
 from cresim.dashboard.picture import picture
 from cresim.dashboard.presets import PRESETS
 from cresim.dashboard.sides import SHARES, Seat
@@ -134,6 +134,11 @@ def test_no_upload_is_answered_with_flags_or_the_servers_folders(typed):
             told = [str(error)]
             assert faults(told[0]) or fields_named(told[0])
         assert not re.search(r"--[a-z]|[/\\]tmp", " ".join(faults("\n".join(told)))), path
+
+
+def test_a_hint_names_the_field_and_its_option():
+    told = without_flags("Try (--plan efficient), or give --margin for a--plan.")
+    assert told == "Try (“Vendor's plan: terms for each”), or give “Safety margin” for a--plan."
 
 
 def test_a_downloaded_scenario_loads_back(tmp_path):
