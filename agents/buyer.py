@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from random import Random
+from typing import Any
 
 import mesa
 
@@ -118,6 +119,16 @@ class Buyer(Party):
         self.cost_at_own = self.eoq_cost  # on those terms, before any payment
         self.terms: Announcement | None = None
         self.talks: Talks | None = None
+
+    def position(self) -> tuple[Any, ...]:
+        """Where it stands between talks, to go back to."""
+        in_force = self.multiplier, self.discount, self.side_payment, self.cost
+        return *in_force, self.terms, self.follows, self.cost_at_own
+
+    def go_back(self, position: tuple[Any, ...]) -> None:
+        self.multiplier, self.discount, self.side_payment, self.cost = position[:4]
+        self.terms, self.follows, self.cost_at_own = position[4:]
+        self.talks, self.moved = None, False
 
     def answer_terms(self, terms: Announcement) -> Acceptance | Rejection:
         """Follow, at its own multiplier, if the discount meets its guarantee."""

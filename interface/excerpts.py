@@ -24,7 +24,16 @@ def foremost(outcome: Outcome, most: int) -> list[int]:
         return list(range(outcome.scenario.size))
     columns = outcome.columns
     stake = np.nan_to_num(columns["surplus"])
-    order = np.lexsort((-columns["stackelberg_cost"], -stake, columns["status"]))
+    kept = []  # only the first few of each status can be shown, so only they are sorted
+    for code in range(len(CODE)):
+        who = np.flatnonzero(columns["status"] == code)
+        if len(who) > most:
+            who = who[stake[who] >= np.partition(stake[who], -most)[-most]]
+        kept.append(who)
+    who = np.concatenate(kept)
+    order = who[
+        np.lexsort((-columns["stackelberg_cost"][who], -stake[who], columns["status"][who]))
+    ]
     statuses = columns["status"][order]
     rank = np.arange(len(order)) - statuses.searchsorted(statuses)
     turn = np.where(statuses == CODE["joined"], rank / 6, rank)  # joiners get more room

@@ -63,7 +63,7 @@ def _setting(default: Any, group: str, help: str, kind: Kind | None = None, name
 class Settings(BaseModel):
     """The values that hold for a whole scenario. A column overrides those of its buyers."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid")
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)  # `checks` validates
 
     major_setup: float | None = _setting(None, SCENARIO, "Vendor's cost of one dispatch.", COST)
     min_saving: float = _setting(0.1, SCENARIO, "Share of its EOQ cost each buyer must save.", PART)
@@ -151,7 +151,7 @@ CHOICES: dict[str, tuple[str, ...]] = {
     name: get_args(f.annotation) if get_origin(f.annotation) is Literal else ABOUT[name].names
     for name, f in Settings.model_fields.items()
 }
-DEFAULTS = Settings()
+DEFAULTS = Settings.model_construct()
 
 # The settings that a buyer table may hold, and the header of each.
 COLUMN_OF = {name: name for name, about in ABOUT.items() if about.group in (BUYER, BEHAVIOUR)}

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 from operator import attrgetter
 
 import numpy as np
@@ -32,8 +31,8 @@ class Ledger:
 
 
 def read_ledger(market: Market, epoch: float | None, buyers: Sequence[Buyer]) -> Ledger:
-    books = map(attrgetter("multiplier", "discount", "side_payment", "cost", "cost_at_own"), buyers)
-    columns = np.fromiter(chain.from_iterable(books), float, 5 * len(buyers)).reshape(-1, 5).T
+    books = map(attrgetter, ("multiplier", "discount", "side_payment", "cost", "cost_at_own"))
+    columns = np.array([np.fromiter(map(book, buyers), float, len(buyers)) for book in books])
     if market.eligible is not None:  # the others have heard nothing, and order as before
         columns = market.core.among_all(columns)
         columns[3:, ~market.eligible] = market.eoq_cost[~market.eligible]

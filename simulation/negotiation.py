@@ -1,6 +1,7 @@
 """What every protocol is played on: it carries messages, and keeps the books."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from itertools import compress, repeat
 from typing import Any
 
@@ -71,6 +72,15 @@ class Negotiation:
     def play(self) -> None:
         while self.next_step:
             self.step()
+
+    def branch(self, case: Scenario) -> "Negotiation":
+        """A copy that goes on from here, with the same agents."""
+        branch = copy(self)
+        branch.case, branch.transcript = case, Transcript(case.names)
+        for mail in self.transcript.mail:
+            branch.transcript.record(mail)
+        branch.next_step = self.next_step and getattr(branch, self.next_step.__name__)
+        return branch
 
     def announce(self, announcements: list[Announcement]) -> list[Acceptance | Rejection]:
         """One for everyone who is eligible, or one for each."""

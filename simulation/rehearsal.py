@@ -31,7 +31,7 @@ def check_message_count(case: Scenario, belief: Market, seed: int) -> None:
         rng = np.random.default_rng([seed, 5])
         sample = np.sort(rng.choice(np.flatnonzero(offered), size, replace=False))
         stage = Floor(case, seed, sample)  # with draws of its own, so that the run keeps its draws
-        stage.vendor.start(belief, settings, case.values("buyer_power"), seed)
+        stage._brief_vendor(case, belief, seed)
         buyers = {buyer.index: buyer for buyer in stage.buyers}
         _Rehearsal(case, seed, stage.vendor, []).rehearse(buyers, sample, int(offered.sum()))
 

@@ -1,7 +1,9 @@
 """Plays negotiations to their end, repeatably."""
 
 import dataclasses
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,9 +20,26 @@ def play(scenario: Scenario, seed: int | None = None) -> "NegotiationModel":
     """The finished model. The seed is the one given, or the scenario's, or 0."""
     from cresim.simulation.model import NegotiationModel  # importing Mesa takes a second
 
-    model = NegotiationModel(scenario, rng=(scenario.settings.seed or 0) if seed is None else seed)
-    model.run_model()
+    seed = (scenario.settings.seed or 0) if seed is None else seed
+    with collector_paused():
+        model = NegotiationModel(scenario, rng=seed)
+        model.negotiation.play()  # nobody watches, so no step is collected
+    model.running = False
     return model
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Agents and messages live until the end, so searching them for garbage is time lost."""
+    running = gc.isenabled()
+    if not running and gc.get_count()[0] > 500_000:
+        gc.collect(0)  # or the agents of earlier negotiations would pile up
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def years_of(scenario: Scenario, seed: int) -> Iterator["YearsModel"]:

@@ -1,7 +1,7 @@
 """Where a scenario's agents meet, each knowing only what it may."""
 
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from importlib import import_module
 from itertools import repeat
@@ -67,8 +67,7 @@ class Floor(mesa.Model):
 
         In a later year the buyers have been told so, and are ready.
         """
-        powers = case.in_year(year)
-        self.vendor.start(belief, powers.settings, powers.values("buyer_power"), seed)
+        self._brief_vendor(case.in_year(year), belief, seed)
         name = case.settings.protocol
         protocol = getattr(import_module(f"cresim.simulation.protocols.{name}"), name.capitalize())
         negotiation, market = protocol(case, seed, self.vendor, self.buyers), Market.of(case)
@@ -78,6 +77,29 @@ class Floor(mesa.Model):
                 buyer.start(*costs)
         self.negotiation, self._standing = negotiation, None
         return negotiation
+
+    def _brief_vendor(self, case: Scenario, belief: Market, seed: int) -> None:
+        self.vendor.start(belief, case.settings, case.values("buyer_power"), seed)
+
+    def _replays(
+        self, cases: Iterable[Scenario], belief: Market, seed: int
+    ) -> Iterator[Negotiation]:
+        """`_replay` for cases that differ only in the split, so that they share the first step."""
+        vendor, opened = self.vendor, None
+        for case in cases:
+            if opened is None:
+                opened = self._begin(case, belief, seed)
+                opened.step()
+                positions = [buyer.position() for buyer in opened.addressed]
+                plans = vendor.announced_epoch, vendor.options
+            for buyer, position in zip(opened.addressed, positions, strict=True):
+                buyer.go_back(position)
+            self._brief_vendor(case, belief, seed)
+            vendor.announced_epoch, vendor.options = plans
+            self.random.seed(seed)
+            self.negotiation = opened.branch(case)
+            self.negotiation.play()
+            yield self.negotiation
 
     def _replay(self, case: Scenario, belief: Market, seed: int) -> Negotiation:
         """A whole negotiation, just as new agents would play it with this seed."""

@@ -4,6 +4,7 @@ Without the floor in eq. 17, a buyer's order interval does not depend on the epo
 bound serves every epoch, apart from the overhead, which is left out here.
 """
 
+from cresim.solver import formulas
 from cresim.solver.formulas import ROUNDING
 from cresim.solver.market import Market
 
@@ -12,7 +13,8 @@ def convex_bound(market: Market, discount: float) -> tuple[float, float]:
     """The bound and its slope, at a discount above every buyer's least need."""
     value, slope = market.total_demand * discount, market.total_demand
     for block in market.blocks():
-        stretch, cycle = market.stretch(discount, block), market.cycle[block]
+        holding_rate, cycle, least_need = (column[block] for column in market.curves)
+        stretch = formulas.stretch(holding_rate, cycle, least_need, discount)
         interval, minor_setup = stretch + cycle, market.minor_setup[block]
         if market.longest is not None:  # a buyer at its limit no longer lowers the bound
             capped = interval > market.longest[block]
@@ -20,7 +22,7 @@ def convex_bound(market: Market, discount: float) -> tuple[float, float]:
             minor_setup = minor_setup * ~capped
         value += float((minor_setup / interval).sum())
         # A buyer just at its least need makes the bound fall vertically.
-        flatness = (interval + cycle) * stretch * market.holding_rate[block] + 1e-200
+        flatness = (interval + cycle) * stretch * holding_rate + 1e-200
         slope -= 2 * float((minor_setup / flatness).sum())
     return value, slope
 

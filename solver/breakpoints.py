@@ -82,9 +82,8 @@ class Sawtooth:
         """The discount and cost at `low` and at each distinct breakpoint up to `high`."""
         market, epoch = self.market, self.epoch
         start = self.passed(low)
-        counts = (self.passed(high) - start).astype(np.int64)
-        who = np.arange(market.size).repeat(counts)
-        steps = np.arange(1, len(who) + 1) + (start - (counts.cumsum() - counts))[who]
+        who, steps = steps_taken(self.passed(high) - start)
+        steps = steps + start[who]
         multipliers = formulas.step_up(self.own[who], steps, market.power_of_two)
         discounts = formulas.need(
             market.holding_rate[who], market.cycle[who], market.least_need[who], multipliers * epoch
@@ -133,6 +132,13 @@ class Sawtooth:
         order = self.entry.argsort()
         bought = self.market.demand[order].cumsum()
         return float(np.maximum(self.entry[order], budget / bought).min())
+
+
+def steps_taken(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each position as often as its count says, with the numbers from 1 to that count."""
+    counts = counts.astype(np.int64)
+    who = np.arange(len(counts)).repeat(counts)
+    return who, np.arange(1, len(who) + 1) - (counts.cumsum() - counts)[who]
 
 
 def cheapest(discounts: np.ndarray, costs: np.ndarray) -> tuple[float, float]:

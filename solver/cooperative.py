@@ -1,19 +1,21 @@
 """Problem P: the epoch, discount and multipliers that cost the vendor least."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from cresim.scenarios import InputError, limits
 from cresim.scenarios.epochs import epoch_label
 from cresim.solver.bounds import upper_limit
-from cresim.solver.breakpoints import Point, Sawtooth, cheapest
-from cresim.solver.formulas import ROUNDING, multiplier_within, within_reach
+from cresim.solver.breakpoints import Point, Sawtooth, cheapest, steps_taken
+from cresim.solver.formulas import ROUNDING, multiplier_within, need, within_reach
 from cresim.solver.market import Market, check_multiplier, once_per_market
 from cresim.solver.plans import Plan, Plans, individual_plans, tied_for_least
 
 # Below this many breakpoints, sorting them is quicker than narrowing the range further.
 SWEPT_AT_ONCE = 1000
+FEW_BUYERS, COSTED_AT_ONCE = 30, 20_000  # and breakpoints times buyers
 NEWTON_STEPS = 2
 TRIMS = 2
 
@@ -23,9 +25,53 @@ def cooperative_plans(market: Market) -> Plans:
     """The optimum for each epoch."""
     if market.individual:
         return individual_plans(market, market.joint(market.epoch_column))
+    if market.size <= FEW_BUYERS and (plans := _costed_together(market)):
+        return plans
     found = {epoch: optimum(tooth) for epoch, tooth in Sawtooth.by_epoch(market).items()}
     nobody = Point(0.0, np.zeros(market.core.size), math.inf)
     return _as_plans(market, {epoch: found.get(epoch, nobody) for epoch in market.epochs})
+
+
+def _costed_together(market: Market) -> Plans | None:
+    """Cost every breakpoint of every epoch in one table; None if the market is not that simple.
+
+    With few buyers, the time goes on calls to NumPy, not on the arithmetic in them.
+    """
+    if market.selective or market.restricted or market.power_of_two:
+        return None
+    epochs, own = market.epoch_column, market.own_by_epoch
+
+    def at(rows: Any, discounts: np.ndarray) -> np.ndarray:
+        longest = market.longest_intervals(within_reach(discounts))
+        return np.maximum(multiplier_within(longest, epochs[rows], False), own[rows])
+
+    every, lowest = slice(None), market.need_by_epoch.max(1, keepdims=True)
+    first = at(every, lowest)
+    # Past this discount, its bill alone outweighs all that the orders cost.
+    limit = (
+        lowest + (market.minor_setup / first).sum(1, keepdims=True) / epochs / market.total_demand
+    )
+    counts = (at(every, limit) - first).ravel()
+    if counts.sum() * market.size > COSTED_AT_ONCE:
+        return None
+    cells, steps = steps_taken(counts)
+    rows, who = divmod(cells, market.size)
+    intervals = (first.ravel()[cells] + steps) * epochs[rows, 0]
+    discounts = need(*(column[who] for column in market.curves), intervals)
+    rows, discounts = np.append(range(len(epochs)), rows), np.append(lowest, discounts)
+    order = np.lexsort((discounts, rows))
+    rows, discounts = rows[order], discounts[order, None]
+    multipliers = at(rows, discounts)
+    costs = market.vendor_cost(epochs[rows], discounts, multipliers)
+    # Coinciding breakpoints are one, as in `Sawtooth.sweep`: keep the last.
+    costs[:-1][(rows[1:] == rows[:-1]) & (discounts[1:] <= within_reach(discounts[:-1]))[:, 0]] = (
+        np.inf
+    )
+    starts = rows.searchsorted(range(len(epochs)))
+    tied = np.flatnonzero(costs <= np.minimum.reduceat(costs, starts)[rows] * (1 + ROUNDING))
+    chosen = tied[tied.searchsorted(starts)]
+    check_multiplier(multipliers[chosen].max())
+    return Plans(market, epochs, discounts[chosen], multipliers[chosen])
 
 
 def best_cooperative_plan(whole: Market) -> Plan:

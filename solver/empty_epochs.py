@@ -21,6 +21,8 @@ def epoch_use(multipliers: np.ndarray) -> EpochUse:
     Inclusion and exclusion is exponential at worst. Where it takes too long, the first
     few million epochs are counted instead.
     """
+    if (multipliers == 1).any():
+        return EpochUse(1.0, exact=True)
     distinct = np.unique(multipliers[multipliers > 0]).astype(np.int64).tolist()
     try:
         return EpochUse(_InclusionExclusion().covered(distinct), exact=True)
@@ -49,7 +51,7 @@ class _InclusionExclusion:
             self.divisions += len(needed) + 1
             if self.divisions > MOST_DIVISIONS:
                 raise _TooLong
-            if all(n % smaller for smaller in needed):
+            if all(map(n.__mod__, needed)):
                 needed.append(n)
         key = tuple(needed)
         if key not in self.known:

@@ -53,6 +53,19 @@ def stretch(holding_rate: Values, cycle: Values, least_need: Values, discount: V
     return root
 
 
+def longest_interval(
+    holding_rate: Values, cycle: Values, least_need: Values, discount: Values
+) -> Values:
+    return stretch(holding_rate, cycle, least_need, discount) + cycle
+
+
+def cost_of_serving(
+    minor_setup: Values, demand: Values, epoch: Values, discount: Values, multiplier: Values
+) -> Values:
+    """What a buyer on the calendar costs the vendor: its term of eq. 2."""
+    return minor_setup / multiplier / epoch + demand * discount
+
+
 def nearest_multiplier(cycle: Values, epoch: Values, power_of_two: bool, xp: Any = np) -> Values:
     """The cheapest multiplier for an ideal cycle, and the smaller on a tie (eq. 7)."""
     ratio = cycle * cycle * ((1 - ROUNDING) / (epoch * epoch))

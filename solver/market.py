@@ -1,6 +1,6 @@
 """A scenario's costs as arrays, and what any terms cost each side."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, wraps
 from typing import Any, TypeVar, cast
 
@@ -135,6 +135,11 @@ class Market:
             T for T in self.epochs if not formulas.longest_multiplier(deciding, T, False)
         )
 
+    def offered_rows(self, epochs: Sequence[float]) -> list[int]:
+        """Which of these are on offer. If none is, all stand, with nobody inside."""
+        rows = [row for row, epoch in enumerate(epochs) if epoch not in self.dropped]
+        return rows or list(range(len(epochs)))
+
     @cached_property
     def joint_cycle(self) -> np.ndarray:
         """The cycle that is best for buyer and vendor together, sqrt((K+A)/H)."""
@@ -170,13 +175,28 @@ class Market:
         orders = self.orders_of(np.ones(self.size)) if self.dispatch_days else 0.0
         return float(self.cost_outside.sum() + self.overhead(1.0, orders, used=0.0))
 
+    def row_groups(self, rows: int) -> list[slice]:
+        """Epochs to take together. With many buyers, each alone: that spares memory and time."""
+        return [slice(None)] if self.size <= BLOCK else [slice(r, r + 1) for r in range(rows)]
+
+    def by_rows(self, formula: Callable[..., np.ndarray], *tables: np.ndarray) -> np.ndarray:
+        """`formula(*tables)`, where each has a row for each epoch."""
+        if self.size <= BLOCK:
+            return formula(*tables)
+        for rows in self.row_groups(len(tables[0])):
+            part = formula(*(table[rows] for table in tables))
+            if not rows.start:
+                whole = np.empty((len(tables[0]), *part.shape[1:]))
+            whole[rows] = part
+        return whole
+
     @cached_property
     def own_by_epoch(self) -> np.ndarray:
         return self.own(self.epoch_column)
 
     @cached_property
     def need_by_epoch(self) -> np.ndarray:
-        return self.entry(self.epoch_column, self.own_by_epoch)
+        return self.by_rows(self.entry, self.epoch_column, self.own_by_epoch)
 
     def entry(self, epoch: Values, own: np.ndarray) -> np.ndarray:
         """The discount at which each buyer follows; infinite if it cannot."""
@@ -202,34 +222,44 @@ class Market:
         return self.nearest(self.joint_cycle, epoch)
 
     def nearest(self, cycle: np.ndarray, epoch: Values) -> np.ndarray:
-        return self.allowed(epoch, formulas.nearest_multiplier(cycle, epoch, self.power_of_two))
+        nearest = self.in_blocks(formulas.nearest_multiplier, cycle, epoch, self.power_of_two)
+        return self.allowed(epoch, nearest)
 
     def need(self, epoch: Values, multipliers: Values) -> np.ndarray:
-        return formulas.need(self.holding_rate, self.cycle, self.least_need, multipliers * epoch)
+        return self.in_blocks(formulas.need, *self.curves, multipliers * epoch)
+
+    @property
+    def curves(self) -> tuple[np.ndarray, ...]:
+        """What ties each buyer's need to its order interval."""
+        return self.holding_rate, self.cycle, self.least_need
 
     def blocks(self) -> list[slice]:
         """Runs of buyers short enough for a chain of operations to stay in the cache."""
         return [slice(start, start + BLOCK) for start in range(0, self.size, BLOCK)]
 
-    def stretch(self, discount: float, block: slice) -> np.ndarray:
-        columns = self.holding_rate[block], self.cycle[block], self.least_need[block]
-        return formulas.stretch(*columns, discount)
-
-    def longest_intervals(self, discount: float) -> np.ndarray:
-        """The longest time between orders that a discount buys: eq. 17 before rounding down."""
+    def in_blocks(self, formula: Callable[..., np.ndarray], *values: Values) -> np.ndarray:
+        """`formula(*values)`, for one that treats each buyer by itself."""
         if self.size <= BLOCK:
-            return self.stretch(discount, slice(None)) + self.cycle
-        intervals = np.empty(self.size)
+            return formula(*values)
+        whole = np.empty(np.broadcast_shapes(*map(np.shape, values)))
+        by_buyer = [np.shape(value)[-1:] == (self.size,) for value in values]
         for block in self.blocks():
-            np.add(self.stretch(discount, block), self.cycle[block], out=intervals[block])
-        return intervals
+            parts = (v[..., block] if cut else v for v, cut in zip(values, by_buyer, strict=True))
+            whole[..., block] = formula(*parts)
+        return whole
+
+    def longest_intervals(self, discount: Values) -> np.ndarray:
+        """The longest time between orders that a discount buys: eq. 17 before rounding down."""
+        return self.in_blocks(formulas.longest_interval, *self.curves, discount)
 
     def stock_cost(self, epoch: Values, multipliers: Values) -> np.ndarray:
-        return formulas.stock_cost(self.order_cost, self.holding, multipliers * epoch)
+        return self.in_blocks(
+            formulas.stock_cost, self.order_cost, self.holding, multipliers * epoch
+        )
 
     def cost_inside(self, epoch: Values, discount: Values, multipliers: Values) -> np.ndarray:
-        """What each buyer costs the vendor on the calendar: its term of eq. 2."""
-        return self.minor_setup / multipliers / epoch + self.demand * discount
+        columns = self.minor_setup, self.demand, epoch, discount, multipliers
+        return self.in_blocks(formulas.cost_of_serving, *columns)
 
     def vendor_cost(self, epoch: Values, discount: Values, multipliers: np.ndarray) -> Values:
         """Eq. 2, before side payments. A calendar that nobody follows costs nothing."""
@@ -256,7 +286,9 @@ class Market:
     def buyer_costs(self, epoch: Values, discount: Values, multipliers: np.ndarray) -> np.ndarray:
         """Each buyer's cost, before side payments."""
         if multipliers.all():
-            return self.stock_cost(epoch, multipliers) - self.demand * discount
+            costs = self.stock_cost(epoch, multipliers)
+            costs -= self.demand * discount
+            return costs
         each = self.buyer_costs(epoch, discount, np.maximum(multipliers, 1))
         return np.where(multipliers > 0, each, self.eoq_cost)
 

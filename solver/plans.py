@@ -46,10 +46,8 @@ class Plans:
         self.epochs = epochs
         self.discounts = discounts
         self.multipliers = multipliers
-        self.vendor_costs: np.ndarray = market.vendor_cost(epochs, discounts, multipliers)
-        self.rows = list(range(len(epochs)))  # those on offer; if none is, all have nobody inside
-        if market.dropped:
-            self.rows = [r for r in self.rows if epochs.item(r) not in market.dropped] or self.rows
+        self.vendor_costs = market.by_rows(market.vendor_cost, epochs, discounts, multipliers)
+        self.rows = market.offered_rows(epochs[:, 0].tolist())
 
     def __iter__(self) -> Iterator[Plan]:
         return map(self.plan, self.rows)
@@ -92,5 +90,7 @@ def individual_plans(market: Market, multipliers: np.ndarray) -> Plans:
     inside, multipliers = multipliers > 0, np.maximum(multipliers, 1)
     discounts = market.need(epochs, multipliers)
     if market.selective:
-        inside = cheapest_sets(market, market.cost_inside(epochs, discounts, multipliers), inside)
+        inside = cheapest_sets(
+            market, epochs, market.cost_inside(epochs, discounts, multipliers), inside
+        )
     return Plans(market, epochs, discounts * inside, multipliers * inside)

@@ -7,14 +7,18 @@ from cresim.solver.market import Market
 
 
 def cheapest_sets(
-    market: Market, cost_inside: np.ndarray, able: np.ndarray, someone: bool = False
+    market: Market,
+    epochs: np.ndarray,
+    cost_inside: np.ndarray,
+    able: np.ndarray,
+    someone: bool = False,
 ) -> np.ndarray:
     """For each epoch, who of the `able` is inside; with `someone`, at least one. A tie is in."""
     if market.dispatch_days:
         chosen = np.zeros_like(able)
     else:
         chosen = able & (cost_inside <= market.cost_outside * (1 + ROUNDING))
-    for row, epoch in enumerate(market.epochs):
+    for row, epoch in enumerate(epochs[:, 0].tolist()):
         if (market.dispatch_days or (someone and not chosen[row].any())) and able[row].any():
             chosen[row, _best_set(market, epoch, cost_inside[row], able[row], someone)] = True
     return chosen

@@ -54,18 +54,28 @@ class Terms:
 @once_per_market
 def priced_terms(market: Market, plan: str) -> list[Terms]:
     """Every epoch's terms, the largest net saving first and the longer epoch on a tie."""
-    epochs, own, leader = market.epoch_column, market.own_by_epoch, stackelberg_plans(market)
-    row = fallback_row(market)
+    leader, row = stackelberg_plans(market), fallback_row(market)
     fallback_cost = market.independent_cost if row is None else leader.vendor_costs.item(row)
     before = market.eoq_cost if row is None else leader.buyer_costs(row)
+    groups = market.row_groups(len(market.epochs))
+    each = [
+        terms for rows in groups for terms in _priced(market, plan, rows, fallback_cost, before)
+    ]
+    return _ranked([each[row] for row in leader.rows])
 
-    basis = cooperative_plans(market) if plan == "breakpoint" else leader
-    proposed = basis.multipliers if plan == "breakpoint" else market.joint(epochs)
-    inside, discounts = basis.multipliers > 0, basis.discounts
+
+def _priced(
+    market: Market, plan: str, rows: slice, fallback_cost: float, before: np.ndarray
+) -> list[Terms]:
+    """`before` is each buyer's cost in the fallback."""
+    epochs, own = market.epoch_column[rows], market.own_by_epoch[rows]
+    basis = cooperative_plans(market) if plan == "breakpoint" else stackelberg_plans(market)
+    proposed = basis.multipliers[rows] if plan == "breakpoint" else market.joint(epochs)
+    inside, discounts = basis.multipliers[rows] > 0, basis.discounts[rows]
     if plan == "efficient":
-        inside, discounts = _efficient(market, proposed, before)
+        inside, discounts = _efficient(market, rows, proposed, before)
     elif market.individual:
-        discounts = np.where(inside, market.need_by_epoch, 0)
+        discounts = np.where(inside, market.need_by_epoch[rows], 0)
     own = np.maximum(own, 1) if market.restricted else own
 
     fails_screen = market.screen < epochs * (1 - ROUNDING)
@@ -85,23 +95,25 @@ def priced_terms(market: Market, plan: str) -> list[Terms]:
     net = np.maximum(surplus, 0).sum(1) - fixed
     net[abs(net) <= rounding] = 0
     columns = (discounts, inside, own, proposed, fails_screen, move_cost, surplus, make_whole)
-    rows = list(zip(market.epochs, *columns, fixed.tolist(), net.tolist(), strict=True))
+    each = zip(market.epochs[rows], *columns, fixed.tolist(), net.tolist(), strict=True)
     shared = rounding, market.individual or plan == "efficient"
-    return _ranked([Terms(*rows[row], *shared) for row in leader.rows])  # type: ignore[call-arg]
+    return [Terms(*fields, *shared) for fields in each]  # type: ignore[call-arg]
 
 
 def _efficient(
-    market: Market, joint: np.ndarray, before: np.ndarray
+    market: Market, rows: slice, joint: np.ndarray, before: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Who is inside, and the discount that leaves each at its floor: the least that it takes."""
-    epochs, inside, joint = market.epoch_column, joint > 0, np.maximum(joint, 1)
+    epochs, inside, joint = market.epoch_column[rows], joint > 0, np.maximum(joint, 1)
     guarantee = (1 - market.min_saving) * market.eoq_cost
     floor = np.minimum(before, guarantee)
     if market.selective:
         # Left outside, it would have to be made whole.
         owed = market.stock_cost(epochs, joint) - floor - (market.eoq_cost - before)
-        inside = cheapest_sets(market, market.cost_inside(epochs, 0.0, joint) + owed, inside, True)
-    return inside, np.where(inside, market.need_by_epoch + (guarantee - floor) / market.demand, 0)
+        costs = market.cost_inside(epochs, 0.0, joint) + owed
+        inside = cheapest_sets(market, epochs, costs, inside, True)
+    discounts = market.need_by_epoch[rows] + (guarantee - floor) / market.demand
+    return inside, np.where(inside, discounts, 0)
 
 
 def _ranked(waiting: list[Terms]) -> list[Terms]:

@@ -1,7 +1,9 @@
 """What are the best plans, by epoch?"""
 
-from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from cresim.answers.answer import Answer, plot
 from cresim.answers.cautions import cautions
@@ -33,14 +35,18 @@ class SolveAnswer(Answer):
 
     def __init__(self, scenario: Scenario, curve: CostCurve | None = None) -> None:
         self.scenario, self.curve, self._sources = scenario, curve, scenario.sources
-        self.solution = _solution(scenario, curve)
 
     def _blocks(self) -> list[Block]:
-        return [*_told(self.solution), *([_curve_grid(self.curve)] if self.curve else [])]
+        return [*_told(self.scenario), *([_curve_grid(self.curve)] if self.curve else [])]
 
     def _warnings(self) -> list[str]:
-        best = cooperative_plans(Market.with_margin(self.scenario)).best
-        return list(cautions(self.scenario, best.epoch, best.multipliers))
+        plans = _families(self.scenario)["cooperative"]
+        row = plans.best_row
+        return list(cautions(self.scenario, plans.epochs.item(row), plans.multipliers[row]))
+
+    @cached_property
+    def solution(self) -> dict[str, Any]:
+        return _solution(self.scenario, self.curve)
 
     def _document(self) -> dict[str, Any]:
         return self.solution
@@ -68,6 +74,11 @@ class SolveAnswer(Answer):
         return {"cost-curve": plot("cost_curve", self.scenario, self.curve and self.curve.epoch)}
 
 
+def _families(scenario: Scenario) -> dict[str, Plans]:
+    market = Market.with_margin(scenario)
+    return {"stackelberg": stackelberg_plans(market), "cooperative": cooperative_plans(market)}
+
+
 def _solution(scenario: Scenario, curve: CostCurve | None) -> dict[str, Any]:
     market, independent = Market.of(scenario), solve_independent(scenario)
     document = {
@@ -77,8 +88,7 @@ def _solution(scenario: Scenario, curve: CostCurve | None) -> dict[str, Any]:
             "vendor_cost": independent.vendor_cost,
             "buyers_cost": independent.buyers_cost,
         },
-        "stackelberg": _family(scenario, stackelberg_plans(Market.with_margin(scenario))),
-        "cooperative": _family(scenario, cooperative_plans(Market.with_margin(scenario))),
+        **{name: _family(scenario, plans) for name, plans in _families(scenario).items()},
         "first_best": _plan(solve_first_best(scenario), market),
     }
     if curve:
@@ -97,8 +107,14 @@ def _family(scenario: Scenario, plans: Plans) -> dict[str, Any]:
     return {"best": by_epoch[plans.rows.index(plans.best_row)], "by_epoch": by_epoch}
 
 
+def _use(plan: Plan, market: Market) -> tuple[float, float]:
+    """The share of dates with an order, and the vendor's cost without the others."""
+    used = epoch_use(plan.multipliers).share
+    return used, market.without_empty_epochs(plan.vendor_cost, plan.epoch, plan.multipliers, used)
+
+
 def _plan(plan: Plan, market: Market) -> dict[str, Any]:
-    use = epoch_use(plan.multipliers)
+    used, corrected = _use(plan, market)
     return {
         "epoch": plan.epoch,
         "discount": plan.discount,
@@ -107,65 +123,60 @@ def _plan(plan: Plan, market: Market) -> dict[str, Any]:
         "vendor_cost": plan.vendor_cost,
         "buyers_cost": plan.buyers_cost,
         "system_cost": plan.system_cost,
-        "epochs_with_orders": use.share,
-        "corrected_vendor_cost": market.without_empty_epochs(
-            plan.vendor_cost, plan.epoch, plan.multipliers, use.share
-        ),
+        "epochs_with_orders": used,
+        "corrected_vendor_cost": corrected,
     }
 
 
-def _told(document: dict[str, Any]) -> list[Block]:
-    independent, first_best = document["independent"], document["first_best"]
-    leader, best = (document[name]["best"] for name in _TITLES)
+def _told(scenario: Scenario) -> list[Block]:
+    independent, first_best = solve_independent(scenario), solve_first_best(scenario)
+    families = _families(scenario)
+    leader, best = (plans.best for plans in families.values())
     opening = (
-        f"The vendor's cheapest plan has an order date {every(best['epoch'])} and a "
-        f"{'mean ' if 'discounts' in best else ''}discount of {percent(best['discount'], 4)}. It "
-        f"costs the vendor {money(best['vendor_cost'])} a year, against "
-        f"{money(leader['vendor_cost'])} with the discount alone and "
-        f"{money(independent['vendor_cost'])} "
-        f"with independent ordering, where the buyers pay {money(independent['buyers_cost'])}."
+        f"The vendor's cheapest plan has an order date {every(best.epoch)} and a "
+        f"{'' if best.discounts is None else 'mean '}discount of {percent(best.discount, 4)}. It "
+        f"costs the vendor {money(best.vendor_cost)} a year, against "
+        f"{money(leader.vendor_cost)} with the discount alone and {money(independent.vendor_cost)} "
+        f"with independent ordering, where the buyers pay {money(independent.buyers_cost)}."
     )
-    if not any(best["multipliers"]):
-        opening = (
-            f"No plan puts anyone on a calendar. The vendor pays {money(best['vendor_cost'])}."
-        )
-    elif best["vendor_cost"] > independent["vendor_cost"]:
+    if not best.multipliers.any():
+        opening = f"No plan puts anyone on a calendar. The vendor pays {money(best.vendor_cost)}."
+    elif best.vendor_cost > independent.vendor_cost:
         opening += " So no plan beats independent ordering."
     closing = (
-        f"One firm owning all would pay {money(first_best['system_cost'])}, with a date "
-        f"{every(first_best['epoch'])} and orders so many dates apart: "
-        f"{multipliers(first_best['multipliers'])}."
+        f"One firm owning all would pay {money(first_best.system_cost)}, with a date "
+        f"{every(first_best.epoch)} and orders so many dates apart: "
+        f"{multipliers(first_best.multipliers)}."
     )
-    return [opening, *(_plans(title, document[name]) for name, title in _TITLES.items()), closing]
+    grids = (_plans(_TITLES[name], scenario, plans) for name, plans in families.items())
+    return [opening, *grids, closing]
 
 
-def multipliers(values: Sequence[int | None]) -> str:
+def multipliers(values: np.ndarray) -> str:
     if len(values) <= 12:
-        return " ".join(str(n or NOTHING) for n in values)
-    inside = [n for n in values if n]
-    if not inside:
+        return " ".join(str(int(n) or NOTHING) for n in values)
+    inside = values if values.all() else values[values > 0]
+    if not len(inside):
         return "all outside"
-    spread = f"{min(inside)} to {max(inside)}" if min(inside) < max(inside) else f"all {inside[0]}"
-    return spread + (f"; {len(values) - len(inside):,} outside" if None in values else "")
+    least, most, outside = int(inside.min()), int(inside.max()), len(values) - len(inside)
+    spread = f"{least} to {most}" if least < most else f"all {least}"
+    return spread + (f"; {outside:,} outside" if outside else "")
 
 
-def _plans(title: str, family: dict[str, Any]) -> Grid:
-    rows = [
-        [
-            epoch_words(plan["epoch"]) + (" *" if plan is family["best"] else ""),
-            percent(plan["discount"], 5),
-            money(plan["vendor_cost"]),
-            money(plan["system_cost"]),
-            multipliers(plan["multipliers"]),
-        ]
-        for plan in family["by_epoch"]
-    ]
-    best = family["best"]
-    footnote = f"* The best. {percent(best['epochs_with_orders'])} of its dates have an order" + (
-        f"; without the empty ones the vendor's cost is {money(best['corrected_vendor_cost'])}."
-        if best["epochs_with_orders"] < 1
-        else "."
-    )
+def _plans(title: str, scenario: Scenario, plans: Plans) -> Grid:
+    rows, footnote = [], ""
+    for row in plans.rows:
+        plan, best = truly_costed(scenario, plans.plan(row)), row == plans.best_row
+        figures = percent(plan.discount, 5), money(plan.vendor_cost), money(plan.system_cost)
+        rows.append(
+            [epoch_words(plan.epoch) + " *" * best, *figures, multipliers(plan.multipliers)]
+        )
+        if best:
+            used, corrected = _use(plan, plans.market)
+            without = f"; without the empty ones the vendor's cost is {money(corrected)}"
+            footnote = (
+                f"* The best. {percent(used)} of its dates have an order{without * (used < 1)}."
+            )
     headers = ["Date every", "Discount", "Vendor", "Total", "Dates apart"]
     return Grid(title, headers, rows, [headers[0], headers[-1]], footnote)
 
@@ -173,8 +184,7 @@ def _plans(title: str, family: dict[str, Any]) -> Grid:
 def _curve_grid(curve: CostCurve) -> Grid:
     points = zip(curve.discounts[:BREAKPOINTS_SHOWN], curve.vendor_costs, strict=False)
     rows = [
-        [percent(z, 5), money(cost), multipliers([n or None for n in curve.multipliers_at(z)])]
-        for z, cost in points
+        [percent(z, 5), money(cost), multipliers(curve.multipliers_at(z))] for z, cost in points
     ]
     footnote = f"No discount above {percent(curve.tight_limit, 5)} can be the optimum."
     if curve.paper_limit is not None:

@@ -1,5 +1,7 @@
 """The `cresim` command: its subcommands and its exit statuses."""
 
+import atexit
+import gc
 import io
 import sys
 from importlib import import_module
@@ -8,10 +10,7 @@ from typing import Annotated
 import typer
 
 import cresim
-from cresim.render.console import tell
-from cresim.scenarios import InputError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 OUT_OF_MEMORY = (
     "this machine ran out of memory. Close other programs, or give fewer buyers, order lines, "
     "--epochs or --jobs, or a nearer --deadline."
@@ -22,9 +21,26 @@ COMMANDS = {
     "For analysts: from an order export to offers": "advise offers calibrate",
     "For researchers": "splits joiners years sweep solve reproduce",
 }
-for _group, _names in COMMANDS.items():
-    for _name in _names.split():
-        app.command(rich_help_panel=_group)(getattr(import_module(f"cresim.cli.{_name}"), _name))
+# These leave little garbage, and looking for it would take up to a third of their time.
+UNCOLLECTED = ("run", "solve", "calibrate", "splits")
+
+
+def application(wanted: str | None = None) -> typer.Typer:
+    """With only the command wanted, if there is such a one: the others take time to load."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_about)
+    groups = {name: group for group, names in COMMANDS.items() for name in names.split()}
+    for name in [wanted] if wanted in groups else groups:
+        app.command(rich_help_panel=groups[name])(
+            getattr(import_module(f"cresim.cli.{name}"), name)
+        )
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    if name != "app":  # under which the whole application was released
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return application()
 
 
 def _show_version(asked: bool) -> None:
@@ -33,7 +49,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _about(
     version: Annotated[
         bool,
@@ -44,10 +59,18 @@ def _about(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    wanted = next(iter(sys.argv[1:] if arguments is None else arguments), None)
+    if arguments is None:  # the process is ours
+        atexit.register(gc.freeze)  # the system frees a million agents sooner than Python does
+        if wanted in UNCOLLECTED:
+            gc.disable()
+    from cresim.render.console import tell
+    from cresim.scenarios import InputError
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal lacks
     try:
-        app(arguments, prog_name="cresim")
+        application(wanted)(arguments, prog_name="cresim")
     except InputError as error:
         tell(f"Error: {error}")
         sys.exit(2)

@@ -1,10 +1,13 @@
 """`report`."""
 
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 from typing import Annotated, Any
 
 import typer
 
+from cresim import answers
 from cresim.answers.answer import Answer
 from cresim.answers.run import RunAnswer
 from cresim.cli.options import given, read_scenario, with_flags
@@ -46,6 +49,8 @@ def report(
 
 def _saved_kind(path: Path) -> type[Answer] | None:
     """Which answer a folder holds, or a file is the document of. Of several, a sweep or a run."""
+    for module in iter_modules(answers.__path__):
+        import_module(f"{answers.__name__}.{module.name}")
     kinds = [kind for kind in Answer.__subclasses__() if "_reopen" in vars(kind)]
     kinds.sort(key=lambda kind: (kind._file != SWEEP_FILE, kind is not RunAnswer, kind._file))
     return next((k for k in kinds if path.name == k._file or (path / k._file).is_file()), None)

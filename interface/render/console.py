@@ -7,7 +7,6 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn, track
 
 from cresim.render.blocks import Block, printable
 from cresim.render.terminal import WIDTH, render
@@ -25,8 +24,11 @@ def show_json(document: Any) -> None:
 
 def tracked(work: Sequence[Any], what: str = "Playing") -> Iterable[Any]:
     """The same items, with a progress bar if someone is watching."""
-    watched = sys.stderr.isatty()
-    return track(work, what, console=Console(stderr=True), transient=True) if watched else work
+    if not sys.stderr.isatty():
+        return work
+    from rich.progress import track
+
+    return track(work, what, console=Console(stderr=True), transient=True)
 
 
 def announced(work: Sequence[Any], what: str) -> Iterable[Any]:
@@ -39,6 +41,8 @@ def announced(work: Sequence[Any], what: str) -> Iterable[Any]:
 @contextmanager
 def progress_of_runs(total: int, shown: bool) -> Iterator[Callable[[int], None]]:
     """A function to tell how many runs are done. The bar appears at its first call."""
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
     columns = "Runs", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), "left"
     bar = Progress(*columns, console=Console(stderr=True), refresh_per_second=2, disable=not shown)
     with ExitStack() as stack:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -188,17 +189,16 @@ def compare(
     first_seed = settings.seed or 0
     floor = Floor(scenario, first_seed)
 
+    def case(rule: str, power: float | None) -> Scenario:
+        power = settings.buyer_power if power is None else power
+        return scenario.with_checked({"split": rule, "buyer_power": power})
+
     def under(seed: int, pairs: Iterable[tuple[str, float | None]]) -> Iterator[Any]:
-        belief = believed_market(scenario, seed)
-        for rule, power in pairs:
-            changes = {
-                "split": rule,
-                "buyer_power": settings.buyer_power if power is None else power,
-            }
-            yield rule, power, floor._replay(scenario.with_checked(changes), belief, seed)
+        return floor._replays(starmap(case, pairs), believed_market(scenario, seed), seed)
 
     check_message_count(scenario, believed_market(scenario, first_seed), first_seed)
-    trials = [_trial(*played) for played in under(first_seed, track(pairs))]
+    played = zip(pairs, under(first_seed, track(pairs)), strict=True)
+    trials = [_trial(*pair, negotiation) for pair, negotiation in played]
     if replications is None and "human" in scenario.values("behaviour").tolist():
         replications = int(np.clip(200_000 // (len(powers) * (scenario.size + 40)), 5, 200))
     curve, rule = {}, rule_with_power(scenario)
@@ -207,7 +207,7 @@ def compare(
         draws = [
             [
                 (talks.fallback.vendor_cost - talks.vendor_cost, talks.joined)
-                for *_, talks in under(seed, ((rule, power) for power in powers))
+                for talks in under(seed, ((rule, power) for power in powers))
             ]
             for seed in track(seeds)
         ]
