@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,9 @@ from cresim.scenarios.errors import listed, quoted
 from cresim.scenarios.reading.columns import NumberColumn, read_numbers
 from cresim.scenarios.reading.grid import Wanted
 from cresim.scenarios.reading.headers import Vocabulary
-from cresim.scenarios.reading.names import as_seen, is_nothing, read_names
+from cresim.scenarios.reading.names import as_seen, is_nothing, read_names, unusual_names
 from cresim.scenarios.reading.numerals import Number
-from cresim.scenarios.reading.table import Reading, Table, cell_text
+from cresim.scenarios.reading.table import Reading, Table, cell_text, kept
 from cresim.scenarios.reading.totals import is_total_label, totals_rows
 from cresim.scenarios.scenario import Scenario, empty_column, numbered
 from cresim.scenarios.settings import ABOUT, COLUMN_OF, RATE, REQUIRED, Settings, flag
@@ -50,15 +49,16 @@ def to_scenario(
     """The scenario in a table. `given` names the settings that have a value for all buyers."""
     size = len(table.rows)
     names = read_names(table.columns["buyer"]) if "buyer" in table.columns else None
+    unusual = unusual_names(table.columns.get("buyer", ()))
     _set_aside_namesakes(table)
     worded = [name for name in table.columns if name in ABOUT and _in_words(name)]
     numeric = [name for name in table.columns if name in ABOUT and name not in worded]
     numbers = read_numbers(table, numeric, reading.decimal)
-    keep = _buyer_rows(table, names, numbers)
+    keep = _buyer_rows(table, names, unusual, numbers)
     if not keep.any() and not table.problems.count:
         table.problems.add(f"{table.source} has no buyers. Add a row with a demand above 0.")
     if names is not None:
-        _check_names(table, names, keep)
+        _check_names(table, names, unusual, keep)
     for name in REQUIRED:
         if name not in table.columns and name not in given:
             table.problems.add(
@@ -73,22 +73,23 @@ def to_scenario(
         purchases = np.where(keep, numbers["demand"].values, np.nan) * numbers["unit_price"].values
         for row, fault in purchases_outside(purchases):
             table.problems.add(f"{table.place(row)}: {fault}")
-    columns = {name: column.values[keep] for name, column in numbers.items()}
+    columns = {name: kept(column.values, keep) for name, column in numbers.items()}
     columns |= {name: _words(table, name, keep)[keep] for name in worded}
     table.problems.raise_if_any()
     note_unused_headers(table)
     return Scenario(
         table.source,
         settings,
-        tuple(compress(names or numbered(size), keep.tolist())),
+        tuple(kept(names or numbered(size), keep)),
         columns,
-        {h: tuple(compress(read_names(cells), keep.tolist())) for h, cells in table.extras.items()},
+        {h: tuple(kept(read_names(cells), keep)) for h, cells in table.extras.items()},
         tuple(table.notes),
     )
 
 
+@np.errstate(over="ignore", invalid="ignore")  # an infinite cell is refused later
 def _buyer_rows(
-    table: Table, names: list[str] | None, numbers: dict[str, NumberColumn]
+    table: Table, names: list[str] | None, unusual: Sequence[int], numbers: dict[str, NumberColumn]
 ) -> np.ndarray:
     """Every row but totals and buyers who buy nothing."""
     keep = np.ones(len(table.rows), dtype=bool)
@@ -96,9 +97,9 @@ def _buyer_rows(
         return keep
     demand = numbers["demand"].values
     required = [numbers[name].values for name in REQUIRED if name in numbers]
-    labels = _labels(table, names)
+    labels, unusual = _labels(table, names, unusual)
     totals, doubtful = totals_rows(
-        labels, demand, np.isnan(sum(required, demand)), len(required) == 1
+        labels, unusual, demand, np.isnan(sum(required, demand)), len(required) == 1
     )
     keep[totals] = False
     if totals:
@@ -122,19 +123,32 @@ def _buyer_rows(
     return keep
 
 
-def _labels(table: Table, names: list[str] | None) -> list[str]:
+def _labels(
+    table: Table, names: list[str] | None, unusual: Sequence[int]
+) -> tuple[list[str], Sequence[int]]:
     """Each row's name, or "Total" where that stands in the first of the other columns."""
-    others = read_names(next(iter(table.extras.values()), ()))
-    if names is None or not others:
-        return names or others
-    totals = set(filter(is_total_label, set(others)))
-    return [other if other in totals else name for name, other in zip(names, others, strict=True)]
+    others = next(iter(table.extras.values()), ())
+    if names is None:
+        return read_names(others), unusual_names(others)
+    rows = unusual_names(others)
+    words = read_names([others[row] for row in rows])
+    labels = set(filter(is_total_label, set(words)))
+    totals = {row: word for row, word in zip(rows, words, strict=True) if word in labels}
+    if not totals:
+        return names, unusual
+    return [totals.get(row, name) for row, name in enumerate(names)], sorted({*unusual, *totals})
 
 
-def _check_names(table: Table, names: list[str], keep: np.ndarray) -> None:
+def _check_names(table: Table, names: list[str], unusual: Sequence[int], keep: np.ndarray) -> None:
     first_row: dict[str, int] = {}
-    seen = as_seen(names)
-    for row in np.flatnonzero(keep).tolist():
+    seen = names.copy()
+    for row, name in zip(unusual, as_seen([names[row] for row in unusual]), strict=True):
+        seen[row] = name
+    hashes = np.fromiter(map(hash, seen), np.int64, len(seen))
+    in_order = np.sort(hashes)
+    suspect = np.isin(hashes, in_order[1:][in_order[1:] == in_order[:-1]])
+    suspect[unusual] = True
+    for row in np.flatnonzero(suspect & keep).tolist():
         name = names[row]
         if is_nothing(table.columns["buyer"][row]):
             table.problems.add(

@@ -149,7 +149,7 @@ def _doubts(lines: OrderLines, table: dict[str, list[Any]], buys: np.ndarray) ->
     spellings = Counter(name.casefold() for name in table["buyer"])
     if alike := [quoted(name) for name in table["buyer"] if spellings[name.casefold()] > 1]:
         doubts.append(f"{listed(alike)} are kept apart, though only their letter case differs.")
-    days = np.unique(lines.days)
+    days = np.flatnonzero(np.bincount(lines.days))
     pauses = np.diff(days)
     if len(pauses) and pauses.max() > max(366, (days[-1] - days[0]) / 2):
         before, after = (dt.date.fromordinal(days[pauses.argmax() + side]) for side in (0, 1))

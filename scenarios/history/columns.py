@@ -11,6 +11,7 @@ from cresim.scenarios.history.conditions import Condition
 from cresim.scenarios.history.vocabulary import OF_A_LINE, VAGUE, vocabulary
 from cresim.scenarios.reading.grid import Layout, Wanted, rival_note
 from cresim.scenarios.reading.headers import FALLBACK, plain, refuse_tie
+from cresim.scenarios.reading.names import distinct
 from cresim.scenarios.reading.reader import read_table
 from cresim.scenarios.reading.table import Reading, Table, cell_text
 from cresim.scenarios.reading.totals import has_total_label
@@ -142,7 +143,7 @@ def _settle_buyer(table: Table, rivals: list[str]) -> None:
 
 
 def _names(cells: Sequence[Any]) -> set[str]:
-    return set(map(cell_text, set(cells))) - {""}
+    return set(map(cell_text, distinct(cells)[0])) - {""}
 
 
 def _are_orders(cells: Sequence[Any], dates: Sequence[Any], rival: bool) -> bool:

@@ -23,13 +23,13 @@ class OrderDays(NamedTuple):
     def of(cls, lines: OrderLines) -> "OrderDays":
         # A credit note lowers the demand, but nobody placed an order on its day.
         width = int(lines.days.max(initial=0)) + 1
-        return cls(
-            *np.divmod(np.unique((lines.buyers * width + lines.days)[lines.amounts > 0]), width)
-        )
+        pairs = (lines.buyers * width + lines.days)[lines.amounts > 0]
+        pairs.sort()  # several times as fast as np.unique, which hashes
+        return cls(*np.divmod(np.append(pairs[:1], pairs[1:][pairs[1:] != pairs[:-1]]), width))
 
     @property
     def dispatches(self) -> int:
-        return len(np.unique(self.days))
+        return int(np.count_nonzero(np.bincount(self.days)))
 
 
 def own_spans(orders: OrderDays, size: int, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
@@ -37,7 +37,7 @@ def own_spans(orders: OrderDays, size: int, first: int, last: int) -> tuple[np.n
     count = np.bincount(orders.buyers, minlength=size)
     ends = count.cumsum()
     earliest, latest = (orders.days.take(row, mode="clip") for row in (ends - count, ends - 1))
-    longest_gap = np.zeros(size)
+    longest_gap = np.zeros(size, orders.days.dtype)
     np.maximum.at(
         longest_gap, orders.buyers[1:], np.diff(orders.days) * (np.diff(orders.buyers) == 0)
     )

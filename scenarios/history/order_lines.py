@@ -48,7 +48,7 @@ def read_order_lines(
         raise InputError(
             f"{tables[0].source} has no order lines{' left' * bool(conditions)}. {why}"
         )
-    dated = [(table, distinct(table.columns["date"])) for table in tables]
+    dated = [(table, dates.distinct_days(table.columns["date"])) for table in tables]
     proofs = [dates.proves_day_first(cells) for _, (cells, _) in dated]
     shared = proven.pop() if len(proven := set(proofs) - {None}) == 1 else None
     parts = []
@@ -71,7 +71,7 @@ def _lines_that_count(table: Table, conditions: list[Condition]) -> Table:
 def _read(table: Table, reading: Reading, days: np.ndarray) -> OrderLines:
     if not len(days):
         return OrderLines(table.source, table.headers, [], days, days, np.zeros(0), table.notes)
-    table.note_currencies(table.columns.get("currency", ()))
+    table.note_currencies(distinct(table.columns.get("currency", ()))[0])
     names, buyers = _buyers(table)
     amounts, faults, currencies = _amounts(table, reading)
     keep = ~_totals(table, [*names, ""], buyers, days, amounts)
@@ -107,7 +107,7 @@ def _buyers(table: Table) -> tuple[list[str], np.ndarray]:
     cells, codes = distinct(table.columns["buyer"])
     written = ["" if is_nothing(c) or cell_text(c) in _ALSO_NOTHING else c for c in cells]
     names, merged = distinct(["", *as_seen(read_names(written))])
-    return names[1:], merged[1:][codes] - 1
+    return names[1:], (merged[1:] - 1)[codes]
 
 
 def _amounts(
@@ -116,7 +116,9 @@ def _amounts(
     """The amounts, NaN where there is none; each faulty line's column and fault; the currencies."""
     names = ["amount"] if "amount" in table.columns else ["quantity", "price"]
     amounts, faults = np.ones(len(table.rows)), {}
-    currencies = {cell_text(cell).upper() for cell in set(table.columns.get("currency", ()))}
+    currencies = {
+        cell_text(cell).upper() for cell in distinct(table.columns.get("currency", ()))[0]
+    }
     for name, column in read_numbers(table, names, reading.decimal).items():
         cells, units = table.columns[name], column.units
         wrong = np.flatnonzero(abs(column.values) > limits.LARGEST_NUMBER).tolist()
@@ -149,7 +151,7 @@ def _days(table: Table, cells: list[Any], codes: np.ndarray, day_first: bool | N
             f"{place(cell)}: {quoted(cell)} may have the day or the month first, and no other date "
             "tells. Give --day-first or --month-first."
         )
-    if cell := next(filter(dates.has_short_year, cells[:100]), None):
+    if cell := next(filter(dates.has_short_year, cells[: dates.CELLS_SAMPLED]), None):
         table.notes.append(f"{table.source}: in dates such as {cell}, the year is read as last.")
     if swapped := dates.half_converted(cells):
         (table.problems.add if len(swapped) > 2 else table.notes.append)(

@@ -12,14 +12,20 @@ from cresim.scenarios.history.vocabulary import OF_A_LINE, OF_AN_ORDER
 from cresim.scenarios.reading.dates import is_date
 from cresim.scenarios.reading.headers import plain
 from cresim.scenarios.reading.names import distinct
+from cresim.scenarios.reading.packed import Packed, is_visible
 from cresim.scenarios.reading.table import Table, cell_text
 from cresim.scenarios.reading.totals import has_total_label
 
 _CAPTION = re.compile(r"(?i:customer|client|buyer|party|name)\s*:\s*")
+FIRST_LINES = 10_000
 SURE_FROM = 3  # orders whose lines all have one amount, where no other order has several lines
 
 
 def _each(cells: Sequence[Any], test: Any = cell_text) -> np.ndarray:
+    if isinstance(cells, Packed) and test is cell_text:
+        filled = is_visible(cells.bytes[:, 0])
+        filled[~filled] = _each(cells[~filled].tolist())
+        return filled
     values, codes = distinct(cells)
     return np.array([bool(test(value)) for value in values], dtype=bool)[codes]
 
@@ -120,6 +126,15 @@ def _fill_down(table: Table, named: np.ndarray, dated: np.ndarray) -> None:
         )
 
 
+def _order_keys(numbers: Sequence[Any], buyers: np.ndarray, days: np.ndarray) -> np.ndarray:
+    """The same for the lines of one order. Without order numbers, a buyer's day is one order."""
+    key = buyers * (days.max() + 2) + days
+    if not numbers:
+        return key
+    order = np.where(_each(numbers), distinct(numbers)[1], -1 - np.arange(len(days)))
+    return np.unique(key, return_inverse=True)[1] * 2 * len(days) + order
+
+
 def repeated_totals(
     table: Table, buyers: np.ndarray, days: np.ndarray, amounts: np.ndarray, chosen: set[str]
 ) -> np.ndarray:
@@ -129,23 +144,19 @@ def repeated_totals(
     if not header or plain(header) in OF_A_LINE:
         return repeats
     numbered = "order" in table.columns
-    key = buyers * (days.max() + 2) + days
-    if numbered:
-        own_line = -1 - np.arange(len(days))
-        order = np.where(
-            _each(table.columns["order"]), distinct(table.columns["order"])[1], own_line
-        )
-        key = np.unique(key, return_inverse=True)[1] * 2 * len(days) + order
-    rows = np.flatnonzero((days > 0) & (buyers >= 0) & (abs(amounts) > 0))
-    rows = rows[key[rows].argsort(kind="stable")]
-    again = key[rows[1:]] == key[rows[:-1]]
-    same = amounts[rows[1:]] == amounts[rows[:-1]]
+    # One order with two amounts settles it, and the first lines mostly have one.
+    for part in (slice(FIRST_LINES), slice(None)):
+        key = _order_keys(table.columns.get("order", ())[part], buyers[part], days[part])
+        rows = np.flatnonzero((days[part] > 0) & (buyers[part] >= 0) & (abs(amounts[part]) > 0))
+        rows = rows[key[rows].argsort(kind="stable")]
+        again = key[rows[1:]] == key[rows[:-1]]
+        same = amounts[rows[1:]] == amounts[rows[:-1]]
+        if "order_total" not in chosen and (again & ~same).any():
+            return repeats
     repeats[rows[1:][again & same]] = True
     orders = len(np.unique(key[repeats]))
-    if "order_total" in chosen:
+    if "order_total" in chosen or not orders:
         return repeats
-    if not orders or (again & ~same).any():
-        return repeats & False
     of_an_order = plain(header) in OF_AN_ORDER
     what = f"{table.source}: under {quoted(header)}, each order's total"
     once = f"--column order_total={quoted(header)}"

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,9 +21,11 @@ from cresim.scenarios.reading.numerals import (
     split_side,
     to_float,
 )
+from cresim.scenarios.reading.packed import Packed
 from cresim.scenarios.reading.table import NoValue, Table
 
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
+_SAMPLE = 100
 
 
 @dataclass
@@ -36,24 +38,61 @@ class NumberColumn:
     shown_currencies: set[str] = field(default_factory=set)  # by cell formats
 
 
+class _Bulk(NamedTuple):
+    """A column's simple numbers, and its other cells."""
+
+    values: np.ndarray
+    mark: str | None  # which the values take for granted
+    rows: list[int]
+    others: list[str]
+
+    def joined(self, others: NumberColumn) -> NumberColumn:
+        self.values[self.rows] = others.values
+        return replace(
+            others,
+            values=self.values,
+            units={self.rows[index]: unit for index, unit in others.units.items()},
+            faults={self.rows[index]: fault for index, fault in others.faults.items()},
+            credits=[self.rows[index] for index in others.credits],
+        )
+
+
+def _in_bulk(cells: Sequence[Any]) -> _Bulk | None:
+    """Enough of the simple numbers stay among the others for those to prove what all would."""
+    if not isinstance(cells, Packed):
+        return None
+    mark = decimal_mark("\n".join(cells[:_SAMPLE])) or "."
+    values, marked = cells.decimals(mark)
+    others, sample = np.isnan(values), np.flatnonzero(marked)[:_SAMPLE]
+    others[sample if decimal_mark("\n".join(cells[sample])) else marked] = True
+    rows = np.flatnonzero(others)
+    return _Bulk(values, mark if len(sample) else None, rows.tolist(), cells[rows].tolist())
+
+
 def read_numbers(table: Table, names: Sequence[str], given: str | None) -> dict[str, NumberColumn]:
     """A column's decimal mark is the one it proves, or failing that the one its neighbours do."""
+    bulk = {name: _in_bulk(table.columns[name]) for name in names}
     texts = {
         name: "\n".join(
             [
                 cell
-                for cell in table.columns[name]
+                for cell in (found.others if found else table.columns[name])
                 if isinstance(cell, str) and not isinstance(cell, NoValue)
             ]
         )
-        for name in names
+        for name, found in bulk.items()
     }
     marks = {name: given or decimal_mark(text) for name, text in texts.items()}
     proven = set(marks.values()) - {None}
     shared = proven.pop() if len(proven) == 1 else None if proven else table.usual_mark
     columns = {}
     for name in names:
-        column = columns[name] = _read(table.columns[name], texts[name], marks[name] or shared)
+        mark, found = marks[name] or shared, bulk[name]
+        if found and found.mark in (None, mark):
+            column = found.joined(_read(found.others, texts[name], mark))
+        else:
+            column = _read(list(table.columns[name]), texts[name], mark)
+        columns[name] = column
         if shared and not marks[name] and (cell := _like_thousands(texts[name], shared)):
             table.notes.append(
                 f"{table.source}, column {quoted(table.headers[name])}: {quoted(cell)} is read as "

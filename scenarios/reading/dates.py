@@ -2,13 +2,17 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from cresim.scenarios.reading.names import is_nothing
+import numpy as np
+
+from cresim.scenarios.reading.names import distinct, is_nothing
+from cresim.scenarios.reading.packed import Packed
 from cresim.scenarios.reading.table import cell_text
 
+CELLS_SAMPLED = 100  # for a year of two digits
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
     "januar februar märz april mai juni juli august september oktober november dezember",
@@ -49,6 +53,19 @@ class NoDate(ValueError):
 
 def _bare(cell: Any) -> str:
     return _WEEKDAY.sub("", _TIME.sub("", cell_text(cell).removeprefix("'")))
+
+
+def distinct_days(cells: Sequence[Any]) -> tuple[list[Any], np.ndarray]:
+    """`distinct`, where a cell may stand for later ones that differ only in their time of day."""
+    found, codes = distinct(cells)
+    if not isinstance(found, Packed):
+        return found, codes
+    shapes, shape = found.with_zeros().distinct
+    ends = [len(_TIME.sub("", text).encode()) for text in shapes]
+    ends_by_cell = np.array(ends, int)[shape]
+    ends_by_cell[:CELLS_SAMPLED] = found.cells.itemsize
+    _, days = found.with_zeros(ends_by_cell[:, None]).distinct
+    return found[np.unique(days, return_index=True)[1]].tolist(), days[codes]
 
 
 def proves_day_first(cells: Iterable[Any]) -> bool | None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from cresim.scenarios import limits
 from cresim.scenarios.errors import InputError, listed
 from cresim.scenarios.reading import lists
+from cresim.scenarios.reading.bulk import read_bulk
 from cresim.scenarios.reading.counting import count_lines, count_rows
 from cresim.scenarios.reading.encoding import find_encoding, undecodable
 from cresim.scenarios.reading.grid import (
@@ -59,7 +60,9 @@ def _read_separated(
     quotes.width = len(header)
     quotes.known = layout(str(path), [cell_text(cell) for cell in header], wanted)[0]
     _check_size(path, encoding, separator, (header_line, header), wanted)
-    table = collect(str(path), header, rows, wanted, separator)
+    with path.open(encoding=encoding) as file:
+        table = read_bulk(str(path), file, separator, header_line, header, wanted)
+    table = table or collect(str(path), header, rows, wanted, separator)
     if quotes.stray_lines:
         table.notes.append(
             f"{path}, line {listed(quotes.stray_lines)}: a stray quote was read as text."

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from cresim.scenarios.reading.formulas import undefuse
+from cresim.scenarios.reading.packed import Packed, is_visible
 from cresim.scenarios.reading.table import NoValue, cell_text
+from cresim.scenarios.reading.totals import LABEL_CLUES
 
 # What databases, pivot tables and spreadsheets write where there is no value. NA is a name.
 _NOTHING = re.compile(
@@ -17,18 +19,46 @@ _NOTHING = re.compile(
 )
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _WITH_DECIMALS = re.compile(r"(0|[1-9]\d*)[.,](\d+)")
+# Lower case, with one mark for both decimal marks, and "?" for all that is not printable ASCII.
+_FOLDED = (b"\0" + b"?" * 31 + bytes(range(32, 127)) + b"?" * 129).lower().replace(b",", b".")
 
 
 def read_names(cells: Sequence[Any]) -> list[str]:
-    return [undefuse(cell_text(cell)) for cell in cells]
+    if not isinstance(cells, Packed):
+        return [undefuse(cell_text(cell)) for cell in cells]
+    names, rows = cells.tolist(), np.flatnonzero(_odd_ends(cells)).tolist()
+    for row in rows:
+        names[row] = undefuse(cell_text(names[row]))
+    return names
+
+
+def unusual_names(cells: Sequence[Any]) -> Sequence[int]:
+    """The rows to look at. Any other has a name that is seen as written, and is no total."""
+    if not isinstance(cells, Packed):
+        return range(len(cells))
+    first = cells.bytes[:, 0]
+    unusual = _odd_ends(cells) | cells.holding((b"?", b"  ", *LABEL_CLUES), _FOLDED)
+    unusual |= (first == ord("N")) & (cells.bytes[:, 4] == 0)  # NULL, NaN or NaT
+    numbered = np.flatnonzero(first <= ord("9"))
+    unusual[numbered] |= cells[numbered].holding([b"."], _FOLDED)
+    return np.flatnonzero(unusual).tolist()
+
+
+def _odd_ends(cells: Packed) -> np.ndarray:
+    """Marks all but those that start with a letter or digit and end in visible ASCII."""
+    last = cells.bytes[np.arange(len(cells)), np.strings.str_len(cells.cells) - 1]
+    alphanumeric = np.array([bytes([code]).isalnum() for code in range(256)])
+    return ~(alphanumeric[cells.bytes[:, 0]] & is_visible(last))
 
 
 def is_nothing(cell: Any) -> bool:
     return isinstance(cell, NoValue) or _NOTHING.fullmatch(cell_text(cell)) is not None
 
 
-def distinct(cells: Sequence[Any]) -> tuple[list[Any], np.ndarray]:
+def distinct(cells: Sequence[Any]) -> tuple[Any, np.ndarray]:
     """The different cells, and each row's position among them. Each is then parsed once."""
+    if isinstance(cells, Packed):
+        return cells.distinct
     positions = {cell: index for index, cell in enumerate(dict.fromkeys(cells))}
     return list(positions), np.fromiter(map(positions.__getitem__, cells), np.int64, len(cells))
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cresim.scenarios.errors import InputError, Problems, listed, quoted
+from cresim.scenarios.reading.packed import Packed
 
 FROM_FRAME = "DataFrame"  # the name of a table with no file
 READING_HELP = {
@@ -85,11 +86,9 @@ class Table:
     all_headers: Sequence[str] = ()
 
     def keep_rows(self, keep: np.ndarray) -> None:
-        if not keep.all():
-            wanted = keep.tolist()
-            self.rows = list(compress(self.rows, wanted))
-            for group in (self.columns, self.extras):
-                group.update({name: list(compress(cells, wanted)) for name, cells in group.items()})
+        self.rows = kept(self.rows, keep)
+        for group in (self.columns, self.extras):
+            group.update({name: kept(cells, keep) for name, cells in group.items()})
 
     def place(self, index: int, name: str | None = None) -> str:
         row = f"{self.source}, {self.row_word} {self.rows[index]}"
@@ -106,6 +105,14 @@ class Table:
     def note_totals(self, indexes: Sequence[int]) -> None:
         rows = listed(self.rows[index] for index in indexes)
         self.notes.append(f"{self.source}, {self.row_word} {rows}: left out as a totals row.")
+
+
+def kept(cells: Any, keep: np.ndarray) -> Any:
+    if keep.all():
+        return cells
+    if isinstance(cells, Packed | np.ndarray):
+        return cells[keep]
+    return list(compress(cells, keep.tolist()))
 
 
 def cell_text(cell: Any) -> str:

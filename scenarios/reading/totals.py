@@ -1,7 +1,7 @@
 """Tells a totals row from a buyer, who may well be called Total."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -15,6 +15,8 @@ _HAS_A_LABEL = re.compile(
     rf"\b(?:{_WORDS})\b|^(?:all(?: customers| buyers| clients)?|overall|average|mean)\W*$",
     re.IGNORECASE,
 )
+# Every label in ASCII has one of these.
+LABEL_CLUES = (b"tota", b"sum", b"gesamt", b"razem", b"celkem", b"all", b"average", b"mean")
 
 
 def is_total_label(name: str) -> bool:
@@ -32,14 +34,19 @@ def adds_up(amount: float, total: float, cells: int) -> bool:
 
 
 def totals_rows(
-    names: Sequence[str], amounts: np.ndarray, incomplete: np.ndarray, only_amounts: bool
+    names: Sequence[str],
+    unusual: Iterable[int],
+    amounts: np.ndarray,
+    incomplete: np.ndarray,
+    only_amounts: bool,
 ) -> tuple[list[int], list[int]]:
     """The rows that sum others, and those that might but are taken for buyers.
 
+    Only the `unusual` rows can lack a name or have a label.
     `incomplete` marks rows that lack a cost; `only_amounts` says that the table has no costs.
     """
     size = len(names)
-    labelled = [row for row, name in enumerate(names) if not name or has_total_label(name)]
+    labelled = [row for row in unusual if not names[row] or has_total_label(names[row])]
     running = np.concatenate(([0], np.nancumsum(amounts)))
     unlabelled = running[-1] - np.nansum(amounts[labelled])
     found: list[int] = []
