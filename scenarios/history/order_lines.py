@@ -94,11 +94,12 @@ def _read(table: Table, reading: Reading, days: np.ndarray) -> OrderLines:
             keep &= ~lacking
     chosen = {plain(name).replace("ordertotal", "order_total") for name in reading.column}
     keep &= ~repeated_totals(table, buyers, days, amounts, chosen)
-    counted = np.where(keep, amounts, np.nan)
-    table.notes += (f"{table.source}: {doubt}" for doubt in doubts(table, names, counted))
+    amounts[~keep] = np.nan
+    table.notes += (f"{table.source}: {doubt}" for doubt in doubts(table, names, amounts))
     read = ("buyer", "date", "amount", "quantity", "price", "currency")
     headers = {name: table.headers[name] for name in read if name in table.headers}
     lines = OrderLines(table.source, headers, names, buyers, days, amounts, table.notes, currencies)
+    table.columns.clear()  # makes room for the copy
     return lines if keep.all() else lines.only(keep)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from cresim.scenarios.errors import InputError, quoted
 from cresim.scenarios.history.columns import no_column
 from cresim.scenarios.history.vocabulary import OF_A_LINE, OF_AN_ORDER
-from cresim.scenarios.reading.dates import is_date
+from cresim.scenarios.reading.dates import distinct_days, is_date
 from cresim.scenarios.reading.headers import plain
 from cresim.scenarios.reading.names import distinct
 from cresim.scenarios.reading.packed import Packed, is_visible
@@ -24,7 +24,8 @@ SURE_FROM = 3  # orders whose lines all have one amount, where no other order ha
 def _each(cells: Sequence[Any], test: Any = cell_text) -> np.ndarray:
     if isinstance(cells, Packed) and test is cell_text:
         filled = is_visible(cells.bytes[:, 0])
-        filled[~filled] = _each(cells[~filled].tolist())
+        unsure = ~filled & (cells.bytes[:, 0] > 0)
+        filled[unsure] = _each(cells[unsure], lambda cell: cell.strip())
         return filled
     values, codes = distinct(cells)
     return np.array([bool(test(value)) for value in values], dtype=bool)[codes]
@@ -32,7 +33,7 @@ def _each(cells: Sequence[Any], test: Any = cell_text) -> np.ndarray:
 
 def _latest(marked: np.ndarray) -> np.ndarray:
     """For each row, the nearest marked one that is not below it; -1 if there is none."""
-    return np.maximum.accumulate(np.where(marked, np.arange(len(marked)), -1))
+    return np.maximum.accumulate(np.where(marked, np.arange(len(marked), dtype=np.int32), -1))
 
 
 def complete_lines(table: Table) -> None:
@@ -43,10 +44,11 @@ def complete_lines(table: Table) -> None:
         return
     money = [name for name in ("amount", "quantity", "price") if name in columns]
     priced = np.logical_or.reduce([_each(columns[name]) for name in money])
-    dated = _each(columns["date"], is_date)
+    days, day = distinct_days(columns["date"])
+    dated = _each(days, is_date)[day]
     if "order" in columns and "buyer" in columns:
         ordered, (_, order) = _each(columns["order"]), distinct(columns["order"])
-        first = np.full(len(order) + 1, -1)
+        first = np.full(len(order) + 1, -1, np.int32)
         first[order[named & ordered][::-1]] = np.flatnonzero(named & ordered)[::-1]
         head = first[order]
         if any("/" in table.headers[name] for name in money):  # Odoo's "Order Lines/Subtotal"
@@ -117,7 +119,7 @@ def _fill_down(table: Table, named: np.ndarray, dated: np.ndarray) -> None:
     """A pivot table names each buyer once, on the first of its lines."""
     _, who = distinct(table.columns["buyer"])
     head, first_lines, follows = _latest(named), named & dated, ~named & dated
-    once = len(set(who[first_lines].tolist())) == first_lines.sum()
+    once = np.bincount(who[first_lines]).max(initial=0) <= 1
     if once and (head[follows] >= 0).all() and len(set(head[follows].tolist())) > 1:
         _inherit(table, follows & dated[head], head, ["buyer"])
         table.notes.append(

@@ -6,7 +6,7 @@ from typing import TextIO
 
 import numpy as np
 
-from cresim.scenarios.reading.grid import Wanted, collect, layout
+from cresim.scenarios.reading.grid import Row, Wanted, collect, layout
 from cresim.scenarios.reading.packed import Packed, is_visible
 from cresim.scenarios.reading.table import Table, cell_text
 
@@ -21,34 +21,39 @@ class _Irregular(Exception):
 
 
 def read_bulk(
-    source: str, file: TextIO, separator: str, line: int, header: Sequence[str], wanted: Wanted
+    source: str, file: TextIO, separator: str, head: Row, lines: int, wanted: Wanted
 ) -> Table | None:
-    """What `collect` makes of the rows under the header in that line; None if there is any doubt.
+    """What `collect` makes of the rows under that header; None if there is any doubt.
 
-    The file is open with universal newlines.
+    The file has that many lines, and is open with universal newlines.
     """
+    line, header = head
     known, others, _ = layout(source, [cell_text(cell) for cell in header], wanted)
-    parts: dict[int, list[np.ndarray]] = {p: [] for p in (*known.values(), *others.values())}
-    numbers = []
+    room, size = min(lines - line, wanted.most_rows), 0
+    numbers = np.empty(room, np.int32)
+    cells = {position: np.empty(room, "S8") for position in (*known.values(), *others.values())}
     try:
         for _ in range(line):
             file.readline()
-        while parts and (block := file.read(BLOCK) + file.readline(_LONGEST_LINE + 1)):
-            filled, columns = _split(block, separator, header, list(parts))
-            numbers.append(np.flatnonzero(filled).astype(np.int32) + (line + 1))
+        while cells and (block := file.read(BLOCK) + file.readline(_LONGEST_LINE + 1)):
+            filled, columns = _split(block, separator, header, list(cells))
+            rows = slice(size, size := size + len(columns[0]))
+            _require(size <= room)
+            numbers[rows] = np.flatnonzero(filled) + line + 1
             line += len(filled)
-            for part, column in zip(parts.values(), columns, strict=True):
-                part.append(column)
+            for position, column in zip(cells, columns, strict=True):
+                if column.itemsize > cells[position].itemsize:
+                    earlier, cells[position] = cells[position], np.empty(room, column.dtype)
+                    cells[position][: rows.start] = earlier[: rows.start]
+                cells[position][rows] = column
+        _require(size)
     except (_Irregular, UnicodeError):
         return None
-    if not 0 < sum(map(len, numbers)) <= wanted.most_rows:
-        return None
-    cells = {position: Packed(np.concatenate(parts.pop(position))) for position in list(parts)}
     return replace(
         collect(source, header, (), wanted, separator),
-        rows=np.concatenate(numbers),  # type: ignore[arg-type]
-        columns={name: cells[position] for name, position in known.items()},
-        extras={name: cells[position] for name, position in others.items()},
+        rows=numbers[:size],  # type: ignore[arg-type]
+        columns={name: Packed(cells[position][:size]) for name, position in known.items()},
+        extras={name: Packed(cells[position][:size]) for name, position in others.items()},
     )
 
 
@@ -64,9 +69,8 @@ def _split(
     _require(not any(character in block for character in "\0\x1a\ufeff"))
     text = ("\n" + block.removesuffix("\n") + "\n").encode()
     codes = np.frombuffer(text + bytes(WIDEST_CELL), np.uint8)
-    cuts = np.flatnonzero((codes == ord(separator)) | (codes == _LINE_END))
-    if '"' in block:
-        cuts = _outside_quotes(codes, cuts, separator)
+    is_cut = (codes == ord(separator)) | (codes == _LINE_END)
+    cuts = _outside_quotes(codes, is_cut) if '"' in block else np.flatnonzero(is_cut)
     line_ends = np.flatnonzero(codes[cuts] == _LINE_END)
     lengths = np.diff(cuts[line_ends]) - 1
     filled = lengths > 0
@@ -83,14 +87,16 @@ def _split(
     return filled, columns
 
 
-def _outside_quotes(codes: np.ndarray, cuts: np.ndarray, separator: str) -> np.ndarray:
+def _outside_quotes(codes: np.ndarray, is_cut: np.ndarray) -> np.ndarray:
     """Quotes must enclose a whole cell on one line, or be doubled within such a cell."""
-    quotes = np.flatnonzero(codes == _QUOTE)
-    beside = np.concatenate((codes[quotes[::2] - 1], codes[quotes[1::2] + 1]))
-    _require(np.isin(beside, (ord(separator), _LINE_END, _QUOTE)).all())
-    inside = np.logical_xor.accumulate(codes == _QUOTE)[cuts]
-    _require((codes[cuts[inside]] != _LINE_END).all())
-    return cuts[~inside]
+    is_special = is_cut | (codes == _QUOTE)
+    places = np.flatnonzero(is_special)
+    found = codes[places]
+    is_quote = found == _QUOTE
+    quotes, inside = places[is_quote], np.logical_xor.accumulate(is_quote)
+    _require(is_special[quotes[::2] - 1].all() and is_special[quotes[1::2] + 1].all())
+    _require(not (inside & (found == _LINE_END)).any())
+    return places[~(inside | is_quote)]
 
 
 def _cells(codes: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:

@@ -59,9 +59,9 @@ def _read_separated(
     _, header = next(rows)
     quotes.width = len(header)
     quotes.known = layout(str(path), [cell_text(cell) for cell in header], wanted)[0]
-    _check_size(path, encoding, separator, (header_line, header), wanted)
+    size = _check_size(path, encoding, separator, (header_line, header), wanted)
     with path.open(encoding=encoding) as file:
-        table = read_bulk(str(path), file, separator, header_line, header, wanted)
+        table = read_bulk(str(path), file, separator, (header_line, header), size, wanted)
     table = table or collect(str(path), header, rows, wanted, separator)
     if quotes.stray_lines:
         table.notes.append(
@@ -100,15 +100,16 @@ def _count_lines(path: Path, encoding: str, wanted: Wanted) -> int:
     return lines
 
 
-def _check_size(path: Path, encoding: str, separator: str, header: Row, wanted: Wanted) -> None:
-    """Refuse a table past a limit before any of it is kept in memory."""
+def _check_size(path: Path, encoding: str, separator: str, header: Row, wanted: Wanted) -> int:
+    """Refuse a table past a limit before any of it is kept in memory. Returns its lines."""
     header_line, cells = header
-    if _count_lines(path, encoding, wanted) - header_line > wanted.most_rows:
+    if (lines := _count_lines(path, encoding, wanted)) - header_line > wanted.most_rows:
         with path.open(encoding=encoding) as file:
             for _ in range(header_line - 1):
                 file.readline()
             if any(rows > wanted.most_rows for rows in count_rows(file, separator, cells)):
                 raise wanted.too_long(path)
+    return lines
 
 
 def _lines(path: Path, encoding: str) -> Generator[str, None, None]:

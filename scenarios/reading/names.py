@@ -10,7 +10,7 @@ import numpy as np
 from cresim.scenarios.reading.formulas import undefuse
 from cresim.scenarios.reading.packed import Packed, is_visible
 from cresim.scenarios.reading.table import NoValue, cell_text
-from cresim.scenarios.reading.totals import LABEL_CLUES
+from cresim.scenarios.reading.totals import LABEL_CLUES, WIDE_LABEL_CLUE
 
 # What databases, pivot tables and spreadsheets write where there is no value. NA is a name.
 _NOTHING = re.compile(
@@ -19,16 +19,20 @@ _NOTHING = re.compile(
 )
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _WITH_DECIMALS = re.compile(r"(0|[1-9]\d*)[.,](\d+)")
-# Lower case, with one mark for both decimal marks, and "?" for all that is not printable ASCII.
-_FOLDED = (b"\0" + b"?" * 31 + bytes(range(32, 127)) + b"?" * 129).lower().replace(b",", b".")
+# Lower case, with one mark for both decimal marks, and one for all control characters.
+_FOLDED = (b"\0" + b"\1" * 31 + bytes(range(32, 256))).lower().replace(b",", b".")
+_STARTS_A_WORD = np.array([bytes([code]).isalnum() or code > 127 for code in range(256)])
+_TESTED_TOGETHER = 64
 
 
 def read_names(cells: Sequence[Any]) -> list[str]:
     if not isinstance(cells, Packed):
         return [undefuse(cell_text(cell)) for cell in cells]
-    names, rows = cells.tolist(), np.flatnonzero(_odd_ends(cells)).tolist()
-    for row in rows:
-        names[row] = undefuse(cell_text(names[row]))
+    names, (first, last) = cells.tolist(), cells.ends
+    for row in np.flatnonzero(
+        ~is_visible(first) | ~is_visible(last) | (first == ord("'"))
+    ).tolist():
+        names[row] = undefuse(names[row].strip())
     return names
 
 
@@ -36,19 +40,20 @@ def unusual_names(cells: Sequence[Any]) -> Sequence[int]:
     """The rows to look at. Any other has a name that is seen as written, and is no total."""
     if not isinstance(cells, Packed):
         return range(len(cells))
-    first = cells.bytes[:, 0]
-    unusual = _odd_ends(cells) | cells.holding((b"?", b"  ", *LABEL_CLUES), _FOLDED)
+    first, last = cells.ends
+    unusual = ~_STARTS_A_WORD[first] | (last == ord(" "))
+    unusual |= cells.holding((b"\1", b"  ", *LABEL_CLUES), _FOLDED)
     unusual |= (first == ord("N")) & (cells.bytes[:, 4] == 0)  # NULL, NaN or NaT
     numbered = np.flatnonzero(first <= ord("9"))
     unusual[numbered] |= cells[numbered].holding([b"."], _FOLDED)
+    if cells.bytes.max() > 127:
+        for start in range(0, len(cells), _TESTED_TOGETHER):
+            rows = slice(start, start + _TESTED_TOGETHER)
+            text = b" ".join(cells.cells[rows].tolist()).decode()
+            composed = text.isprintable() and unicodedata.is_normalized("NFC", text)
+            if not composed or (not text.isascii() and WIDE_LABEL_CLUE.search(text)):
+                unusual[rows] = True
     return np.flatnonzero(unusual).tolist()
-
-
-def _odd_ends(cells: Packed) -> np.ndarray:
-    """Marks all but those that start with a letter or digit and end in visible ASCII."""
-    last = cells.bytes[np.arange(len(cells)), np.strings.str_len(cells.cells) - 1]
-    alphanumeric = np.array([bytes([code]).isalnum() for code in range(256)])
-    return ~(alphanumeric[cells.bytes[:, 0]] & is_visible(last))
 
 
 def is_nothing(cell: Any) -> bool:

@@ -35,6 +35,12 @@ class Packed(Sequence[str]):
             texts += lines.tobytes().translate(None, b"\0").decode().split("\n")[:-1]
         return texts
 
+    @cached_property
+    def ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each cell's first and last byte; 0 if it is empty."""
+        last = np.strings.str_len(self.cells) - 1
+        return self.bytes[:, 0].copy(), self.bytes[np.arange(len(self)), last]
+
     def holding(self, clues: Iterable[bytes], translation: bytes) -> np.ndarray:
         """Marks each cell that has a clue once translated, and perhaps some next to those."""
         text, marked = self.cells.tobytes().translate(translation), np.zeros(len(self), bool)

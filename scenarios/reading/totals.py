@@ -15,7 +15,8 @@ _HAS_A_LABEL = re.compile(
     rf"\b(?:{_WORDS})\b|^(?:all(?: customers| buyers| clients)?|overall|average|mean)\W*$",
     re.IGNORECASE,
 )
-# Every label in ASCII has one of these.
+# Every label has one of these clues. The long s matches an s when case is ignored.
+WIDE_LABEL_CLUE = re.compile("[ſ计計]|(?i:того|сего)")
 LABEL_CLUES = (b"tota", b"sum", b"gesamt", b"razem", b"celkem", b"all", b"average", b"mean")
 
 

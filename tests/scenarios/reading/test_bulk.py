@@ -14,7 +14,25 @@ from cresim.scenarios.reading.table import Reading
 ODD_NAMES = [
     *("", " ", "NA", "nan", "NaN", "NaT", "NULL", "inf", "<NA>", "\\N", "(blank)", "#N/A", "-"),
     *("Total", "TOTAAL", "North Total", "Summe", "Gesamt", "Razem", "Celkem", "All", "Overall"),
-    *("Average", "mean", "ſum", "合计", "=SUM(A1)", "'=x", "'a", "b0", "b0 ", " b0", "\tb0", "B0"),
+    *(
+        "Average",
+        "mean",
+        "ſum",
+        "ИТОГО",
+        "Всего",
+        "合計",
+        "\u2003b0",
+        "cel\u212aem",
+        "合计",
+        "=SUM(A1)",
+        "'=x",
+        "'a",
+        "b0",
+        "b0 ",
+        " b0",
+        "\tb0",
+        "B0",
+    ),
     *(
         "b\u200b0",
         "a b",
@@ -138,7 +156,7 @@ def test_both_readers_agree_and_a_clean_table_is_read_in_bulk(tmp_path, orders, 
 
 @pytest.mark.parametrize("name", ODD_NAMES)
 def test_no_odd_name_slips_through(tmp_path, name):
-    rows = ["b0", "7", "a b", "é", '"' + name.replace('"', '""') + '"']
+    rows = ["b0", "7", "a b", *["é"] * (not name.isascii()), '"' + name.replace('"', '""') + '"']
     text = "buyer,demand,order_cost\n" + "".join(f"{row},5,5\n" for row in rows)
     (path := tmp_path / "table.csv").write_text(text, encoding="utf-8")
     assert compare(path, False, {}) or name in ("buyer", "x" * 129)
