@@ -71,7 +71,7 @@ class Buyer(Party):
     __slots__ = (
         *("model", "unique_id", "pos"),  # Mesa's own
         *("index", "demand", "order_cost", "holding_rate", "longest", "rules", "new_behaviour"),
-        *("holding", "cycle", "eoq_cost", "least_need"),
+        *("holding", "eoq_cost"),
         *("multiplier", "discount", "side_payment", "cost"),
         *("terms", "follows", "cost_at_own", "talks", "moved"),
         *("news", "joined_before"),
@@ -101,7 +101,7 @@ class Buyer(Party):
         self.order_cost = order_cost
         self.holding_rate = holding_rate
         self.longest = longest  # the time between orders that it can bear
-        self.holding, self.cycle, self.eoq_cost, self.least_need = economic_order(
+        self.holding, _, self.eoq_cost, _ = economic_order(
             self.demand, order_cost, holding_rate, self.rules.min_saving, math
         )
         self._forget_terms()
@@ -139,11 +139,16 @@ class Buyer(Party):
             # The calendar that it already accepted, at no less a discount.
             self.cost_at_own -= self.demand * (discount - earlier.discount)
             return self.follows
-        own = nearest_multiplier(self.cycle, epoch, self.rules.power_of_two, math)
+        rules, rate = self.rules, self.holding_rate
+        # Worked out anew, since keeping them would take a tenth more memory.
+        _, cycle, _, least_need = economic_order(
+            self.demand, self.order_cost, rate, rules.min_saving, math
+        )
+        own = nearest_multiplier(cycle, epoch, rules.power_of_two, math)
         if self.longest:
             own = self._allowed(own)
         interval = own * epoch
-        needed = need(self.holding_rate, self.cycle, self.least_need, interval) if own else math.inf
+        needed = need(rate, cycle, least_need, interval) if own else math.inf
         if not terms.invited or (needed > discount and needed > within_reach(discount)):
             self.follows, self.cost_at_own = None, self.eoq_cost
             return Rejection(self.index)
@@ -218,7 +223,9 @@ class Buyer(Party):
         else:
             self.multiplier = self.follows.multiplier if self.follows else 0
             self.side_payment = terms.make_whole
-            self.cost = self.cost_at_own - self.side_payment
+            self.cost = self.cost_at_own  # the same object, which is 32 bytes less a buyer
+            if self.side_payment:
+                self.cost -= self.side_payment
         self.discount = terms.discount if self.multiplier else 0.0
 
     def would_accept(self, share: float, random: Random) -> bool:

@@ -18,7 +18,7 @@ from cresim.scenarios.settings import DEFAULTS, flag
 from cresim.scenarios.sources import load
 from cresim.scenarios.user_code import with_classes
 
-_HOW_TO_ESTIMATE = {
+HOW_TO_ESTIMATE = {
     "major_setup": "what one dispatch costs you, however many orders it carries: a truck run, or "
     "setting up a line or a picking round. Divide a year's such costs by your dispatch days; 0 is "
     "allowed",
@@ -79,18 +79,16 @@ def read_business(source: Any, options: dict[str, Any]) -> Business:
             return Business(None, load(source, **options), {})
         except InputError as error:
             missing = [
-                name
-                for name in _HOW_TO_ESTIMATE
-                if name not in options and flag(name) in str(error)
+                name for name in HOW_TO_ESTIMATE if name not in options and flag(name) in str(error)
             ]
             raise InputError("\n".join([str(error), *map(_explained, missing)])) from None
     settings, problems = (
         check_settings({n: v for n, v in options.items() if n not in reading}),
         Problems(),
     )
-    for name in _HOW_TO_ESTIMATE:
+    for name in HOW_TO_ESTIMATE:
         if name not in settings:
-            problems.add(f"Give {flag(name)}. It is {_HOW_TO_ESTIMATE[name]}.")
+            problems.add(f"Give {flag(name)}. It is {HOW_TO_ESTIMATE[name]}.")
     for name in (name for name, value in settings.items() if isinstance(value, dict)):
         problems.add(f"{name}: for values by buyer, calibrate first and advise on the buyer table.")
     problems.raise_if_any()
@@ -101,7 +99,7 @@ def read_business(source: Any, options: dict[str, Any]) -> Business:
 
 
 def _explained(name: str) -> str:
-    return f"{flag(name)} is {_HOW_TO_ESTIMATE[name]}."
+    return f"{flag(name)} is {HOW_TO_ESTIMATE[name]}."
 
 
 def _is_history(source: Any, reading: Reading, said_so: bool) -> bool:

@@ -116,7 +116,10 @@ class Scenario:
     @property
     def involves_chance(self) -> bool:
         """A user's own class is taken to draw at random."""
-        players = [self.settings.vendor_strategy, *self.values("behaviour").tolist()]
+        each = (
+            self.values("behaviour") if "behaviour" in self.columns else [self.settings.behaviour]
+        )
+        players = [self.settings.vendor_strategy, *each]
         drawing = any(
             player in ("noisy", "human") or not isinstance(player, str) for player in players
         )

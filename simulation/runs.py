@@ -3,7 +3,6 @@
 import dataclasses
 import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,29 +15,26 @@ if TYPE_CHECKING:
     from cresim.simulation.years import YearsModel
 
 
-def play(scenario: Scenario, seed: int | None = None) -> "NegotiationModel":
-    """The finished model. The seed is the one given, or the scenario's, or 0."""
+def finished_model(scenario: Scenario, seed: int | None = None) -> "NegotiationModel":
+    """The seed is the one given, or the scenario's, or 0."""
     from cresim.simulation.model import NegotiationModel  # importing Mesa takes a second
 
-    seed = (scenario.settings.seed or 0) if seed is None else seed
-    with collector_paused():
-        model = NegotiationModel(scenario, rng=seed)
-        model.negotiation.play()  # nobody watches, so no step is collected
+    model = NegotiationModel(scenario, rng=(scenario.settings.seed or 0) if seed is None else seed)
+    model.negotiation.play()  # nobody watches, so no step is collected
     model.running = False
     return model
 
 
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Agents and messages live until the end, so searching them for garbage is time lost."""
-    running = gc.isenabled()
-    if not running and gc.get_count()[0] > 500_000:
-        gc.collect(0)  # or the agents of earlier negotiations would pile up
-    gc.disable()
+def play(scenario: Scenario, seed: int | None = None) -> Outcome:
+    collecting = gc.isenabled()
+    gc.disable()  # agents and messages live until the end, so a search for garbage finds none
     try:
-        yield
+        model = finished_model(scenario, seed)
+        outcome = model.outcome
+        model.__dict__.clear()  # frees the agents now: they and the model hold each other
+        return outcome
     finally:
-        if running:
+        if collecting:
             gc.enable()
 
 
@@ -63,12 +59,12 @@ def check_replications(replications: Any) -> None:
 
 def negotiated(scenario: Scenario) -> Outcome:
     """The outcome, with what private costs cost each party: it is played again with them known."""
-    outcome = play(scenario).outcome
+    outcome = play(scenario)
     if not scenario.has_private_costs:
         return outcome
     truthful = scenario.without_column("misreport").replace(misreport=1, estimate_error=0)
     truthful = truthful.replace(margin=0) if scenario.settings.margin else truthful
-    known = play(truthful, outcome.seed).outcome
+    known = play(truthful, outcome.seed)
     return dataclasses.replace(
         outcome,
         vendor_error_cost=outcome.vendor_cost - known.vendor_cost,

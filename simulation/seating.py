@@ -145,7 +145,13 @@ class Floor(mesa.Model):
 
 def _costs(market: Market, who: Any) -> list[Any]:
     longest = repeat(None) if market.longest is None else market.longest[who].tolist()
-    return [market.order_cost[who].tolist(), market.holding_rate[who].tolist(), longest]
+    rates = market.holding_rate[who]
+    alike = len(rates) > 1000 and rates.min() == rates.max()  # then one number serves all
+    return [
+        market.order_cost[who].tolist(),
+        repeat(rates.item(0)) if alike else rates.tolist(),
+        longest,
+    ]
 
 
 @lru_cache(maxsize=1)

@@ -1,7 +1,7 @@
 """The vendor's cost against the discount on one epoch, and the sorted sweep of its breakpoints."""
 
+from collections.abc import Iterator
 from functools import cached_property
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -36,14 +36,13 @@ class Sawtooth:
         return cls(market, epoch, own, market.entry(epoch, own))
 
     @classmethod
-    def by_epoch(cls, market: Market) -> dict[float, "Sawtooth"]:
+    def by_epoch(cls, market: Market) -> Iterator["Sawtooth"]:
         """For each epoch that can be offered."""
-        offered = [epoch not in market.dropped for epoch in market.epochs]
-        if not any(offered):
-            return {}
-        market = market.core
-        rows = zip(market.epochs, market.own_by_epoch, market.need_by_epoch, strict=True)
-        return {row[0]: cls(market, *row) for row in compress(rows, offered)}
+        core = market.core
+        for row, epoch in enumerate(market.epochs):
+            if epoch not in market.dropped:
+                own = core.own_by_epoch[row]
+                yield cls(core, epoch, own, core.entry(epoch, own))
 
     @cached_property
     def most(self) -> np.ndarray:

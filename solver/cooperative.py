@@ -12,6 +12,7 @@ from cresim.solver.breakpoints import Point, Sawtooth, cheapest, steps_taken
 from cresim.solver.formulas import ROUNDING, multiplier_within, need, within_reach
 from cresim.solver.market import Market, check_multiplier, once_per_market
 from cresim.solver.plans import Plan, Plans, individual_plans, tied_for_least
+from cresim.solver.stackelberg import stackelberg_plans
 
 # Below this many breakpoints, sorting them is quicker than narrowing the range further.
 SWEPT_AT_ONCE = 1000
@@ -27,7 +28,7 @@ def cooperative_plans(market: Market) -> Plans:
         return individual_plans(market, market.joint(market.epoch_column))
     if market.size <= FEW_BUYERS and (plans := _costed_together(market)):
         return plans
-    found = {epoch: optimum(tooth) for epoch, tooth in Sawtooth.by_epoch(market).items()}
+    found = {tooth.epoch: optimum(tooth) for tooth in Sawtooth.by_epoch(market)}
     nobody = Point(0.0, np.zeros(market.core.size), math.inf)
     return _as_plans(market, {epoch: found.get(epoch, nobody) for epoch in market.epochs})
 
@@ -45,7 +46,7 @@ def _costed_together(market: Market) -> Plans | None:
         longest = market.longest_intervals(within_reach(discounts))
         return np.maximum(multiplier_within(longest, epochs[rows], False), own[rows])
 
-    every, lowest = slice(None), market.need_by_epoch.max(1, keepdims=True)
+    every, lowest = slice(None), stackelberg_plans(market).discounts
     first = at(every, lowest)
     # Past this discount, its bill alone outweighs all that the orders cost.
     limit = (
@@ -57,7 +58,7 @@ def _costed_together(market: Market) -> Plans | None:
     cells, steps = steps_taken(counts)
     rows, who = divmod(cells, market.size)
     intervals = (first.ravel()[cells] + steps) * epochs[rows, 0]
-    discounts = need(*(column[who] for column in market.curves), intervals)
+    discounts = need(market.holding_rate[who], market.cycle[who], market.least_need[who], intervals)
     rows, discounts = np.append(range(len(epochs)), rows), np.append(lowest, discounts)
     order = np.lexsort((discounts, rows))
     rows, discounts = rows[order], discounts[order, None]

@@ -11,15 +11,19 @@ from cresim.solver.plans import Plans, individual_plans
 @once_per_market
 def stackelberg_plans(market: Market) -> Plans:
     """The vendor's best announcement for each epoch (eq. 9)."""
-    own, needs = market.own_by_epoch, market.need_by_epoch
+    epochs, own = market.epoch_column, market.own_by_epoch
+
+    def highest_need(epochs: np.ndarray, own: np.ndarray) -> np.ndarray:
+        needs = market.entry(epochs, own)
+        return (np.where(own > 0, needs, 0) if market.restricted else needs).max(1, keepdims=True)
+
     if market.individual:
         return individual_plans(market, own)
     if not market.selective:
-        met = np.where(own > 0, needs, 0) if market.restricted else needs
-        return Plans(market, market.epoch_column, met.max(1, keepdims=True), own)
-    teeth = Sawtooth.by_epoch(market)
-    discounts = np.array([[_best_entry(teeth[T]) if T in teeth else 0.0] for T in market.epochs])
-    return Plans(market, market.epoch_column, discounts, own * (needs <= within_reach(discounts)))
+        return Plans(market, epochs, market.by_rows(highest_need, epochs, own), own)
+    best = {tooth.epoch: _best_entry(tooth) for tooth in Sawtooth.by_epoch(market)}
+    discounts = np.array([[best.get(epoch, 0.0)] for epoch in market.epochs])
+    return Plans(market, epochs, discounts, own * (market.need_by_epoch <= within_reach(discounts)))
 
 
 def _best_entry(tooth: Sawtooth) -> float:

@@ -1,7 +1,9 @@
 """What a change of terms is worth: the screen, each move's surplus, and the net saving."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,17 @@ from cresim.solver.formulas import ROUNDING, orders_saved, step_up
 from cresim.solver.market import Market, once_per_market
 from cresim.solver.selection import cheapest_sets
 from cresim.solver.stackelberg import fallback_row, stackelberg_plans
+
+_BY_BUYER = [
+    "discounts",
+    "inside",
+    "own",
+    "proposed",
+    "fails_screen",
+    "move_cost",
+    "surplus",
+    "make_whole",
+]
 
 
 @dataclass(eq=False)
@@ -29,6 +42,21 @@ class Terms:
     net_saving: float  # N
     rounding: float  # sums of money this small count as zero
     individual: bool  # then the terms are only for those inside
+    price: Callable[[], list["Terms"]] | None = None  # works them out again
+
+    def shelve(self) -> None:
+        """Let go of the figures by buyer, until one is asked for."""
+        if "surplus" in vars(self):
+            self.offered = self.offered
+            for name in _BY_BUYER:
+                delattr(self, name)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _BY_BUYER or not self.price:
+            raise AttributeError(name)
+        (again,) = self.price()
+        vars(self).update((column, getattr(again, column)) for column in _BY_BUYER)
+        return getattr(self, name)
 
     @cached_property
     def offered(self) -> np.ndarray:
@@ -57,10 +85,14 @@ def priced_terms(market: Market, plan: str) -> list[Terms]:
     leader, row = stackelberg_plans(market), fallback_row(market)
     fallback_cost = market.independent_cost if row is None else leader.vendor_costs.item(row)
     before = market.eoq_cost if row is None else leader.buyer_costs(row)
-    groups = market.row_groups(len(market.epochs))
-    each = [
-        terms for rows in groups for terms in _priced(market, plan, rows, fallback_cost, before)
-    ]
+    each: list[Terms] = []
+    for rows in market.row_groups(len(market.epochs)):
+        price = partial(_priced, market, plan, rows, fallback_cost, before)
+        each += price()
+        if rows.stop:  # a large market, where only the best terms are likely to be needed
+            each[-1].price = price
+            for terms in sorted(each, key=lambda terms: -terms.net_saving)[1:]:
+                terms.shelve()
     return _ranked([each[row] for row in leader.rows])
 
 

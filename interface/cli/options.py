@@ -15,10 +15,7 @@ from cresim.scenarios.builtin import BUILT_IN
 from cresim.scenarios.reading.table import READING_HELP
 from cresim.scenarios.settings import ABOUT, CHOICES, DEFAULTS, flag
 from cresim.scenarios.storage.figures import FORMATS, figure_format
-from cresim.scenarios.studies.reader import load_study
 from cresim.scenarios.user_code import with_classes
-from cresim.simulation.sweeps.folder import Folder
-from cresim.simulation.sweeps.results import run_scenario
 
 Command = Callable[..., None]
 READING = "Reading a table"
@@ -113,6 +110,10 @@ def read_scenario(
     source: Any, flags: dict[str, Any], run: int | None = None, over_years: bool = False
 ) -> Scenario:
     if run is not None:
+        from cresim.scenarios.studies.reader import load_study
+        from cresim.simulation.sweeps.folder import Folder
+        from cresim.simulation.sweeps.results import run_scenario
+
         path = Path(source)
         source = run_scenario(Folder(path).read_study() if path.is_dir() else load_study(path), run)
     scenario = load(source, **with_classes(given(flags)))

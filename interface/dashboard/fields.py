@@ -10,7 +10,7 @@ from cresim.idle import why_idle
 from cresim.labels import capitalised, setting_words, value_words
 from cresim.render.blocks import Grid, Part
 from cresim.scenarios import Scenario
-from cresim.scenarios.business import _HOW_TO_ESTIMATE
+from cresim.scenarios.business import HOW_TO_ESTIMATE
 from cresim.scenarios.reading.table import READING_HELP
 from cresim.scenarios.settings import ABOUT, CHOICES, DEFAULTS, REQUIRED, SHARE
 
@@ -48,8 +48,8 @@ def described(name: str, typed: dict[str, str], case: Case | None, tab: str) -> 
         _, meaning, choices = OF_A_FILE[name]
     else:
         meaning, choices = ABOUT[name].help, CHOICES[name]
-        if name in _HOW_TO_ESTIMATE and case is None:
-            meaning += f" It is {_HOW_TO_ESTIMATE[name]}."
+        if name in HOW_TO_ESTIMATE and case is None:
+            meaning += f" It is {HOW_TO_ESTIMATE[name]}."
         value = getattr(scenario.settings if scenario else DEFAULTS, name)
         if scenario and name in scenario.columns:
             empty = "by buyer"

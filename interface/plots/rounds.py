@@ -25,10 +25,6 @@ def offers(outcome: Outcome, ax: Axes | None = None) -> Axes:
     return _by_round(talks, ax) if talks and talks[-1].round > 1 else single_offers(outcome, ax)
 
 
-def offers_so_far(messages: Iterable[Sequence[Any]], ax: Axes | None = None) -> Axes:
-    return _by_round(_last_talks(messages), ax)
-
-
 def _last_talks(messages: Iterable[Sequence[Any]]) -> list[Row]:
     talks: list[Row] = []
     for row in map(Row._make, messages):
@@ -40,10 +36,7 @@ def _last_talks(messages: Iterable[Sequence[Any]]) -> list[Row]:
 
 
 def _by_round(talks: list[Row], ax: Axes | None) -> Axes:
-    title = "Offers and counter-offers"
-    if not talks:
-        return layout.nothing_to_show(layout.axes(ax, title), "No offer has been made.")
-    ax = layout.axes(ax, f"{title}, {style.calendar_words(talks[-1].epoch)}")
+    ax = layout.axes(ax, f"Offers and counter-offers, {style.calendar_words(talks[-1].epoch)}")
     few = len({row.buyer for row in talks}) <= MOST_TRACED
     for kind, (label, colour, marker) in _SIDES.items():
         if rows := [row for row in talks if row.message == kind]:

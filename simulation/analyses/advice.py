@@ -90,8 +90,8 @@ def _tried(doubt: Doubt, contract: str, replay: Replay | None, track: Track) -> 
     )
     low, high = np.percentile(draws.gain, [5, 95]).tolist()
     margin, today = believed.settings.margin, Market.of(believed).independent_cost
-    offered = play(believed).outcome
-    known = play(as_believed(scenario, contract, 0)).outcome if margin else offered
+    offered = play(believed)
+    known = play(as_believed(scenario, contract, 0)) if margin else offered
     return {
         "contract": contract,
         "known_gain": today - known.vendor_cost,

@@ -46,6 +46,8 @@ def hints(outcome: Outcome) -> list[Hint]:
         with suppress(InputError):  # past a limit, or a saved run without its user's classes
             other = scenario.replace(**changes)
             result = _played(other, outcome.seed) if played else _all_accepting(other)
+            if not played and other.memo is not scenario.memo:
+                vars(Market.of(other)).clear()  # frees it now: it and its plans hold each other
             saving = now - result.vendor_cost
             to_beat = best[setting].saving if setting in best else 0
             if saving > to_beat + max(0.01, 1e-6 * now):
@@ -72,7 +74,7 @@ def _worth_trying(outcome: Outcome) -> Iterator[tuple[str, dict[str, str]]]:
 
 
 def _played(scenario: Scenario, seed: int) -> Result:
-    outcome = play(scenario, seed).outcome
+    outcome = play(scenario, seed)
     return Result(outcome.vendor_cost, outcome.epoch, outcome.columns["multiplier"] > 0)
 
 

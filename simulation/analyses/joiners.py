@@ -16,7 +16,7 @@ from cresim.scenarios.errors import listed, quoted
 from cresim.scenarios.reading.headers import plain
 from cresim.simulation.analyses.splits import rule_with_power
 from cresim.simulation.outcome import CODE, STATUSES, Outcome
-from cresim.simulation.runs import check_replications, play, replication_seed
+from cresim.simulation.runs import check_replications, finished_model, play, replication_seed
 from cresim.simulation.statistics import wilson_interval
 from cresim.solver.splits import buyer_shares
 from cresim.solver.terms import minor_setup_for_offer
@@ -106,7 +106,7 @@ def explain(
 ) -> Joiners:
     """`track` may show the progress of the replications."""
     check_replications(replications)
-    model = play(scenario)
+    model = finished_model(scenario)
     outcome, vendor, market = model.outcome, model.vendor, model.market
     outside = outcome.columns["status"] == CODE["outside"]
     minor_setup, discount = np.full((2, scenario.size), np.nan)
@@ -122,7 +122,7 @@ def explain(
         times_joined = np.zeros(scenario.size)
         for replication in track(range(replications)):
             seed = replication_seed(outcome.seed, replication)
-            times_joined[play(scenario, seed).outcome.having("joined")] += 1
+            times_joined[play(scenario, seed).having("joined")] += 1
         chance = times_joined / replications
     return Joiners(
         outcome,

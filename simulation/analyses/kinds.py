@@ -94,7 +94,7 @@ def _replayed(sweep: Results) -> Any:
         scenario = sweep.scenario(run)
         if study.over_years:
             *_, model = years_of(scenario, scenario.settings.seed or 0)
-        outcome = model.outcome if study.over_years else play(scenario).outcome
+        outcome = model.outcome if study.over_years else play(scenario)
         assert outcome is not None
         columns = outcome.buyer_columns() | {"run": [run] * scenario.size}
         for name, cells in table.items():

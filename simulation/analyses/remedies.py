@@ -43,9 +43,7 @@ class _Trials:
         if (key := repr(change)) not in self.known and len(self.known) < self.most:
             self.known[key] = None
             with suppress(InputError):
-                self.known[key] = play(
-                    self.outcome.scenario.replace(**change), self.outcome.seed
-                ).outcome
+                self.known[key] = play(self.outcome.scenario.replace(**change), self.outcome.seed)
         return self.known.get(key)
 
 

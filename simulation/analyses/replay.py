@@ -61,7 +61,7 @@ class Replay:
             self.untested = ""
 
     def of(self, contract: str, margin: float) -> Replayed:
-        outcome, later = play(as_believed(self.scenario, contract, margin)).outcome, self.later
+        outcome, later = play(as_believed(self.scenario, contract, margin)), self.later
         market, columns = Market.of(outcome.scenario), outcome.columns
         multiplier, discount, payment = np.zeros((3, len(later.names)))
         multiplier[self.rows], discount[self.rows] = columns["multiplier"], columns["discount"]

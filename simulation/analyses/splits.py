@@ -176,7 +176,7 @@ def compare(
         notes.append("power_by_year is set aside: each power tried holds for the one year played.")
         scenario = scenario.with_checked({"power_by_year": None})
     learning = settings.vendor_strategy == "learning" and settings.protocol == "cooperative"
-    own_strategy = play(scenario).outcome if learning else None
+    own_strategy = play(scenario) if learning else None
     scenario = scenario.without_column("buyer_power")
     scenario = scenario.replace(
         vendor_strategy="split", protocol="rebate" if rebate else "cooperative"

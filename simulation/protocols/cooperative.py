@@ -92,7 +92,7 @@ class Cooperative(Stackelberg):
 
         outside = self.ledger.multipliers == 0
         if not deal:
-            needs = market.need_by_epoch[market.epochs.index(terms.epoch)]
+            needs = market.entry(terms.epoch, market.own_by_epoch[market.epochs.index(terms.epoch)])
             missed = needs > within_reach(terms.discounts)
             missed |= ~terms.inside & terms.individual
             missed[agreed] = False

@@ -124,7 +124,7 @@ def _solved(sweep: str, population: int | None) -> dict[Any, Scenario]:
 def _play(scenario: Scenario, seed: int) -> tuple[Outcome, list[Any], list[list[Any]]]:
     """Over years: the last year's outcome and figures, with money as means; and each year's."""
     if scenario.settings.years is None:
-        outcome = play(scenario).outcome
+        outcome = play(scenario)
         return outcome, [getattr(outcome, name) for name in _OF_THE_OUTCOME], []
     yearly, money = [], []
     for model in years_of(scenario, seed):

@@ -52,6 +52,7 @@ def test_every_contract_variant_equals_brute_force(case):
 def test_halving_the_range_finds_the_same_optimum(case):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cooperative, "SWEPT_AT_ONCE", 0)
+        patch.setattr(cooperative, "FEW_BUYERS", 0)
         assert_equals_brute_force(case)
 
 

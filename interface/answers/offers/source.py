@@ -66,7 +66,7 @@ def enacted(
     if scenario.has_private_costs:
         notes.append(TAKEN_AS_TRUE)
         scenario = scenario.without_column("misreport").replace(estimate_error=0, misreport=1)
-    return play(scenario).outcome, notes
+    return play(scenario), notes
 
 
 def _document_at(source: Any, name: str) -> Path | None:

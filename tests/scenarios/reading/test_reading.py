@@ -361,6 +361,7 @@ def test_a_dataframe_is_copied_and_keeps_its_index_as_names():
 )
 def test_limits_are_enforced(cli, monkeypatch, limit, value, words):
     monkeypatch.setattr(limits, limit, value)
+    monkeypatch.setattr("cresim.solver.cooperative.FEW_BUYERS", 0)  # so few need no search
     result = cli("run", DATA / "clean.csv", COSTS, "--epochs 1/365,1/52,1/26,1/12,1/6,1/4")
     assert (result.status, words in result.err) == (2, True), result.err
 

@@ -113,5 +113,8 @@ def test_on_a_sweep_it_says_which_kinds_join(cli, keep_buyers):
     kinds = cresim.explain_joiners("o").set_index(["trait", "value"])
     assert kinds.joining_rate["behaviour"].to_dict() == {"fair": 0, "rational": 1}
     assert kinds.buyers["order_cost"].sum() == 120
-    assert "By behaviour, that runs from 0% for fair to 100% for rational" in cli("joiners o").text
+    assert (
+        "By buyers' behaviour, that runs from 0% for fair to 100% for rational"
+        in cli("joiners o").text
+    )
     assert cli("joiners o --buyer-power 1").status == 2

@@ -127,7 +127,7 @@ def test_the_papers_example(cli):
         assert rows[rule]["stable"]
     assert (rows["equal"]["stable"], rows["equal"]["overpaid"]) == (False, ["10"])
     assert (document["best_power_for_vendor"], document["all_join_from_power"]) == (0, 0)
-    assert "the equal rule is unstable: it overpays buyer 10." in cli("splits yao-chiou").text
+    assert '"equal parts" is unstable: it overpays buyer 10.' in cli("splits yao-chiou").text
 
 
 def test_refusals_move_the_vendors_best_power(cli):
