@@ -6,14 +6,19 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from threading import Thread
 from typing import Any
 
+import numpy as np
 import psutil
 
 from cresim import Scenario
 from cresim.scenarios.studies.reader import load_study
 
+Row = tuple[str, str, str, bool | None]  # the work, the measure, the target, whether it is met
 STUDY = {
     "population": {
         "count": 10,
@@ -56,18 +61,39 @@ def side_by_side(*programs: Callable[[], Any], rounds: int, calls: int = 1) -> l
 
 def in_new_process(*arguments: object) -> tuple[float, float]:
     """The seconds that a Python command takes, and its peak megabytes with all its workers."""
-    start, peak = time.perf_counter(), 0
-    command = [sys.executable, *map(str, arguments)]
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while process.poll() is None:
-        try:
-            family = [process, *process.children()]
-            peak = max(peak, sum(member.memory_info().rss for member in family))
-        except psutil.NoSuchProcess:
-            pass
-        time.sleep(0.05)
-    assert process.returncode == 0, command
-    return time.perf_counter() - start, peak / 1e6
+    command, peaks = [sys.executable, *map(str, arguments)], [0.0]
+    start = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+    def watch() -> None:
+        while process.returncode is None:
+            with suppress(psutil.Error, OSError, IndexError):  # it has just ended
+                family = [process, *psutil.Process(process.pid).children()]
+                peaks.append(sum(_high_water_mark(member.pid) for member in family))
+            time.sleep(0.05)
+
+    Thread(target=watch, daemon=True).start()
+    assert process.wait() == 0, command
+    return time.perf_counter() - start, max(peaks)
+
+
+def _high_water_mark(pid: int) -> float:
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
+def processes(*commands: Sequence[object], rounds: int = 3) -> list[tuple[float, float]]:
+    """Each command's median seconds and megabytes. They take turns."""
+    seen = [[in_new_process(*command) for command in commands] for _ in range(rounds)]
+    return [tuple(figures) for figures in np.median(seen, axis=0).tolist()]
+
+
+def at_most(work: str, ratio: float, target: float, spread: str = "") -> Row:
+    return work, f"{ratio:.1f} times its time{spread}", f"at most {target}", ratio <= target
+
+
+def memory(megabytes: float, target: float) -> Row:
+    return "Its peak memory", f"{megabytes:,.0f} MB", f"under {target:,} MB", megabytes < target
 
 
 def peak_megabytes(call: str, buyers: int) -> float:

@@ -1,31 +1,35 @@
 """Measures cresim beside other programs, and prints the table of docs/performance.md.
 
-Run it on Linux with the bench extra. Name functions of this file to run only those.
+Run it on Linux with the bench extra. Name benchmarks, such as `solve offers`, to run only those.
 """
 
+import dataclasses
 import math
-import os
 import platform
 import sys
-import tempfile
 from collections.abc import Iterator
 from importlib.metadata import version
 from itertools import count, islice
-from pathlib import Path
 from statistics import median
 
 import baselines
-import mesa
+import commands
 import numpy as np
 import psutil
-from measuring import as_arrays, in_new_process, peak_megabytes, population, side_by_side, unsolved
+from bare import play_bare
+from measuring import (
+    Row,
+    as_arrays,
+    at_most,
+    memory,
+    peak_megabytes,
+    population,
+    side_by_side,
+    unsolved,
+)
 
 import cresim
 from cresim.solver import solve_cooperative
-
-Row = tuple[
-    str, str, str, bool | None
-]  # the work, what was measured, the target, whether it is met
 
 
 def small_problems() -> Iterator[Row]:
@@ -65,41 +69,24 @@ def large_problem() -> Iterator[Row]:
         rounds=9,
     )
     work = f"Problem P, 1,000,000 buyers ({ours:.2f} s), beside eq. 17 for each epoch"
-    yield _at_most(work, ours / formula, 4)
-    yield _at_most("The same, beside 100,000 buyers", ours / smaller, 15)
-    yield _memory(peak_megabytes("solver.solve_cooperative", 1_000_000), 500)
-
-
-class Bare(mesa.Model):
-    def __init__(self, agents: int) -> None:
-        super().__init__(rng=0)
-        for _ in range(agents):
-            mesa.Agent(self)
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would never free it
-
-    def step(self) -> None:
-        self.agents.do("step")
+    yield at_most(work, ours / formula, 4)
+    yield at_most("The same, beside 100,000 buyers", ours / smaller, 15)
+    yield memory(peak_megabytes("solver.solve_cooperative", 1_000_000), 500)
 
 
 def negotiations() -> Iterator[Row]:
-    for buyers, rounds, calls, target in ((100_000, 3, 1, 3), (10, 7, 100, 10)):
+    for buyers, rounds, calls, target in ((100_000, 3, 1, 3), (10, 7, 100, 8)):
         ratios, times, replicated = [], [], []
         # Only populations that reach a deal: the others stop early, and would flatter us.
         populations = (population(buyers, seed) for seed in count())
         for scenario in islice(filter(lambda s: cresim.negotiate(s).joined, populations), 5):
-
-            def bare(agents=buyers + 1) -> None:
-                model = Bare(agents)
-                for _ in range(4):
-                    model.step()
-
             outcome = cresim.negotiate(scenario)
             # Rational buyers must reach the very saving that the solver priced.
             assert math.isclose(outcome.net_saving, outcome.options[0][1], rel_tol=1e-6)
             del outcome
             ours, empty, again = side_by_side(
                 lambda s=scenario: cresim.negotiate(unsolved(s)),
-                bare,
+                lambda n=buyers: play_bare(n + 1),
                 lambda s=scenario: cresim.negotiate(s),
                 rounds=rounds,
                 calls=calls,
@@ -111,11 +98,11 @@ def negotiations() -> Iterator[Row]:
             f"A negotiation, {buyers:,} buyers ({median(times) * 1e3:,.1f} ms), "
             "beside a bare Mesa model"
         )
-        yield _at_most(work, median(ratios), target, f" ({min(ratios):.1f} to {max(ratios):.1f})")
+        yield at_most(work, median(ratios), target, f" ({min(ratios):.1f} to {max(ratios):.1f})")
         if buyers > 10:
-            yield _memory(peak_megabytes("negotiate", buyers), 1000)
+            yield memory(peak_megabytes("negotiate", buyers), 1000)
         else:
-            yield _at_most("A replication of it, already solved", median(replicated), target)
+            yield at_most("A replication of it, already solved", median(replicated), target)
 
 
 def offers() -> Iterator[Row]:
@@ -147,44 +134,7 @@ def offers() -> Iterator[Row]:
             f"Offers, 1,000 conceding buyers of whom {outcome.joined:,} bargain, 20 rounds "
             f"({rate:,.0f} a second), beside NegMAS"
         )
-        yield work, f"{ratio:.0f} times as many", "50", ratio >= 50
-
-
-SWEEP = """
-replications = {}
-[vary]
-{} = {{ from = 0.05, to = 0.5, steps = 10 }}
-[population]
-count = 10
-demand = {{ from = 1e6, to = 1e7 }}
-order_cost = {{ distribution = "log-uniform", from = 100, to = 5000 }}
-minor_setup = {{ distribution = "log-uniform", from = 100, to = 5000 }}
-[set]
-holding_rate = 0.1
-major_setup = 200
-behaviour = "noisy"
-"""
-
-
-def sweeps() -> Iterator[Row]:
-    def sweep(runs: int, varied: str, jobs: int) -> tuple[float, float, bytes]:
-        with tempfile.TemporaryDirectory() as folder:
-            study = Path(folder, "study.toml")
-            study.write_text(SWEEP.format(runs // 10, varied))
-            measured = in_new_process(
-                "-m", "cresim", "sweep", study, "--out", folder, "--jobs", jobs
-            )
-            return *measured, Path(folder, "runs.csv").read_bytes()
-
-    for varied, solved in (("buyer_power", "one in ten"), ("min_saving", "each")):
-        pairs = [(sweep(20_000, varied, 1), sweep(20_000, varied, 2)) for _ in range(3)]
-        assert len({run[2] for pair in pairs for run in pair}) == 1
-        ratio, two = median(one[0] / two[0] for one, two in pairs), pairs[0][1]
-        work = f"A sweep of 20,000 runs, {solved} solved anew, on 2 workers ({two[0]:.0f} s)"
-        yield f"{work}, beside 1 worker", f"{ratio:.2f} times faster", "1.7", ratio >= 1.7
-    growth = two[1] / sweep(2000, varied, 2)[1] - 1
-    work = f"Its peak memory ({two[1]:.0f} MB), beside a sweep of 2,000"
-    yield work, f"{growth:+.0%}", "within 20%", growth <= 0.2
+        yield work, f"{ratio:.0f} times as many", "60", ratio >= 60
 
 
 def years() -> Iterator[Row]:
@@ -204,44 +154,32 @@ def years() -> Iterator[Row]:
             lambda s=scenario: cresim.negotiate(unsolved(s)),
             rounds=5,
         )
-        yield _at_most(
+        yield at_most(
             f"Ten years of 10,000 {who} ({ten:.1f} s), beside one negotiation", ten / one, target
         )
 
 
-def advice() -> Iterator[Row]:
-    """Needs online-retail.csv.gz in the folder CRESIM_DATA."""
-    if not (data := os.environ.get("CRESIM_DATA")):
-        return
-    orders, setups = Path(data, "online-retail.csv.gz"), ("--major-setup", 100, "--minor-setup", 40)
-    with tempfile.TemporaryDirectory() as folder:
-        table, cresim_ = Path(folder, "buyers.csv"), ("-m", "cresim")
-        plain, _ = in_new_process(
-            *cresim_, "calibrate", orders, "--holding-rate", 0.25, "--out", table
-        )
-        plain += in_new_process(*cresim_, "run", table, *setups)[0]
-        ours, megabytes = in_new_process(
-            *cresim_, "advise", orders, "--holding-rate", 0.25, *setups
-        )
-    yield _at_most(
-        f"`advise` on online-retail ({ours:.0f} s), beside `calibrate` and `run`", ours / plain, 15
+def practical_problem() -> Iterator[Row]:
+    plain = population(100_000)
+    eligible = (np.arange(plain.size) % 10 > 0).astype(float)
+    practical = dataclasses.replace(plain, columns={**plain.columns, "eligible": eligible}).replace(
+        epochs="1w:26w", dispatch_days=260, max_interval="26w", margin=0.1
     )
-    yield _memory(megabytes, 1000)
-
-
-def _at_most(work: str, ratio: float, target: float, spread: str = "") -> Row:
-    return work, f"{ratio:.1f} times its time{spread}", f"at most {target}", ratio <= target
-
-
-def _memory(megabytes: float, target: float) -> Row:
-    return "Its peak memory", f"{megabytes:.0f} MB", f"under {target:,} MB", megabytes < target
+    ours, simple = side_by_side(
+        lambda: solve_cooperative(unsolved(practical)),
+        lambda: solve_cooperative(unsolved(plain)),
+        rounds=9,
+    )
+    work = "Problem P, 100,000 buyers, 26 epochs and the practical settings, beside six and none"
+    yield at_most(work, ours / simple, 10)
 
 
 if __name__ == "__main__":
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "mesa"))
     print(f"Python {platform.python_version()}, {libraries}; {psutil.cpu_count()} cores\n")
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")
-    for benchmark in (small_problems, large_problem, negotiations, offers, sweeps, years, advice):
+    in_process = small_problems, large_problem, practical_problem, negotiations, offers, years
+    for benchmark in (*commands.ALL, *in_process):
         if benchmark.__name__ in sys.argv or len(sys.argv) == 1:
             for *cells, met in benchmark():
                 print(
