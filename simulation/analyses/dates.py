@@ -12,9 +12,10 @@ def epoch_dates(start: dt.date, epoch: float, count: int) -> np.ndarray:
     """The first dates, as ordinals. Whole weeks keep their weekday, and months their day."""
     steps, weeks = np.arange(count), whole_parts(epoch, 52)
     if not weeks and (months := whole_parts(epoch, 12)):
-        month = np.datetime64(start, "M") + steps * months
-        first, following = (m.astype("datetime64[D]") for m in (month, month + 1))
-        dates = np.minimum(first + (start.day - 1), following - 1)
+        one_month, one_day = np.timedelta64(1, "M"), np.timedelta64(1, "D")
+        month = np.datetime64(start, "M") + steps * months * one_month
+        first, following = (m.astype("datetime64[D]") for m in (month, month + one_month))
+        dates = np.minimum(first + (start.day - 1) * one_day, following - one_day)
         return (dates - np.datetime64(start)).astype(int) + start.toordinal()
     days = 7 * weeks if weeks else int(365 * epoch + 0.5)
     if not days:
