@@ -55,13 +55,14 @@ class Talks:
     least_payment: float  # at which it neither gains nor loses
     rounding: float
     agreed: bool = False
+    refusal: Rejection | None = None  # made once, and sent as often as need be
 
     def accepts(self, offer: Offer, round: int) -> bool:
         self.offer, view = offer, self.view
         gain = offer.side_payment - self.least_payment
-        view.gain = gain if abs(gain) > self.rounding else 0.0
+        view.gain = gain = gain if abs(gain) > self.rounding else 0.0
         view.share, view.round = offer.share, round
-        return view.gain >= 0 and self.behaviour.respond(view)
+        return gain >= 0 and self.behaviour.respond(view)
 
 
 class Buyer(Party):
@@ -161,7 +162,8 @@ class Buyer(Party):
         if talks.accepts(offer, round):
             talks.agreed = True
             return Acceptance(self.index, offer.multiplier, offer.side_payment, offer.share)
-        return Rejection(self.index)
+        talks.refusal = talks.refusal or Rejection(self.index)
+        return talks.refusal
 
     def answer_rebate(self, rebate: Rebate) -> Acceptance | Rejection | None:
         """It says nothing if its own multiplier is still its best."""

@@ -53,14 +53,14 @@ class Conceding(Strategy):
     vendor_limit: float
     vendor_concession: float
 
+    def __post_init__(self) -> None:
+        self._shares: dict[int, float] = {}  # by round: it offers every buyer the same
+
     def propose(self, view: VendorView) -> float:
-        return conceded(
-            self.vendor_opening,
-            self.vendor_limit,
-            self.vendor_concession,
-            view.round,
-            view.deadline,
-        )
+        if (share := self._shares.get(view.round)) is None:
+            curve = self.vendor_opening, self.vendor_limit, self.vendor_concession
+            share = self._shares[view.round] = conceded(*curve, view.round, view.deadline)
+        return share
 
     def respond(self, view: VendorView, share: float) -> bool:
         return at_least(self.propose(view), share)

@@ -9,6 +9,9 @@ import numpy as np
 from cresim.agents.buyer import Buyer
 from cresim.solver.market import Market
 
+_BOOKS = [*map(attrgetter, ("multiplier", "discount", "side_payment", "cost", "cost_at_own"))]
+_READ_AT_ONCE = 500  # buyers, who then stay in the cache for all their figures
+
 
 @dataclass
 class Ledger:
@@ -31,8 +34,10 @@ class Ledger:
 
 
 def read_ledger(market: Market, epoch: float | None, buyers: Sequence[Buyer]) -> Ledger:
-    books = map(attrgetter, ("multiplier", "discount", "side_payment", "cost", "cost_at_own"))
-    columns = np.array([np.fromiter(map(book, buyers), float, len(buyers)) for book in books])
+    columns = np.empty((len(_BOOKS), len(buyers)))
+    for start in range(0, len(buyers), _READ_AT_ONCE):
+        some = slice(start, start + _READ_AT_ONCE)
+        columns[:, some] = [np.fromiter(map(book, buyers[some]), float) for book in _BOOKS]
     if market.eligible is not None:  # the others have heard nothing, and order as before
         columns = market.core.among_all(columns)
         columns[3:, ~market.eligible] = market.eoq_cost[~market.eligible]

@@ -17,10 +17,12 @@ from cresim.agents.vendor import Vendor
 from cresim.scenarios import Scenario
 from cresim.scenarios.checks import check_settings
 from cresim.scenarios.errors import warn_all
+from cresim.scenarios.settings import ABOUT, BEHAVIOUR
 from cresim.simulation.negotiation import Negotiation
 from cresim.simulation.outcome import STATUSES, Outcome
 from cresim.solver.market import Market
 
+_BEHAVING = {name for name, about in ABOUT.items() if about.group == BEHAVIOUR}
 _MESA_IDS = getattr(mesa.Agent, "_ids", None)  # Mesa 3.3 numbers agents in this table
 
 
@@ -29,6 +31,7 @@ class Floor(mesa.Model):
 
     # Mesa 3.5's own. While it is set, SolaraViz passes it in place of ours on Reset.
     scenario: Any = None
+    _everyones: Behaviour | None = None
     running: bool
     steps: int
 
@@ -55,12 +58,23 @@ class Floor(mesa.Model):
         super().register_agent(agent)
 
     def _new_behaviour(self, buyer: int) -> Behaviour:
+        if self._everyones:
+            return self._everyones
+
         def own(name: str) -> Any:
             if name == "rank":
                 return _ranks(self.vendor.seed, self.case.size).item(buyer)
             return self.case.value(name, buyer)
 
-        return plugins.make(own("behaviour"), plugins.BEHAVIOURS, own)
+        choice = own("behaviour")
+        made = plugins.make(choice, plugins.BEHAVIOURS, own)
+        if (
+            isinstance(choice, str)
+            and choice != "human"
+            and not _BEHAVING & self.case.columns.keys()
+        ):
+            self._everyones = made  # a built-in keeps no state, so buyers who are alike share one
+        return made
 
     def _begin(self, case: Scenario, belief: Market, seed: int, year: int = 1) -> Negotiation:
         """A new negotiation. `case` has the same buyers, but may have other costs and rules.
