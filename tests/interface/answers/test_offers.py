@@ -103,7 +103,7 @@ def test_the_first_year_ends_before_its_anniversary(epoch, start, last, every):
 
 def test_names_stay_text_and_each_customer_sees_only_its_own(tmp_path):
     names = ["../x", "CON", "=1+1", "Acme", "ACME", "007", "<b>&amp;", "東京", "大阪"]
-    names += ["a;b,c\\Nord", "_x0041_", "é" * 300]
+    names += ["a;b,c\\Nord", "_x0041_", "é" * 300, f"UID:{START}"]
     answer = cresim.offers(scenario(names), START, currency="€", out=tmp_path)
     rows, schedule = answer.to_dict()["offers"], answer.schedule
     assert len({path.name.lower() for path in (tmp_path / "customers").iterdir()}) == 2 * len(names)
@@ -119,6 +119,7 @@ def test_names_stay_text_and_each_customer_sees_only_its_own(tmp_path):
         page, found = text_of(tmp_path / row["page"]), events(tmp_path / row["calendar"])
         dates = schedule.date[schedule.buyer == name].dt.date.tolist()
         assert [event.dtstart.value for event in found] == dates
+        assert [event.dtend.value - dt.timedelta(1) for event in found] == dates
         assert {event.summary.value for event in found} == {f"Order date for {name}"}
         assert [other for other in names if other in page] == [name]
         assert f"About €{row['yearly_saving']:,.0f} a year" in page
