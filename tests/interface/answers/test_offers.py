@@ -129,6 +129,22 @@ def test_names_stay_text_and_each_customer_sees_only_its_own(tmp_path):
     assert len(set(uids)) == len(schedule)
 
 
+def test_headers_stand_over_their_cells_and_a_wide_sheet_prints_sideways(tmp_path):
+    answer = cresim.offers(scenario(), START, out=tmp_path)
+    book = openpyxl.load_workbook(tmp_path / "offers.xlsx")
+    for sheet in book:
+        for header, *cells in sheet.columns:
+            assert header.font.bold
+            assert not any(cell.font.bold for cell in cells)
+            looks = {(c.font.name, c.font.size, c.alignment.horizontal) for c in (header, *cells)}
+            assert len(looks) == 1
+    assert [cell.alignment.horizontal for cell in book["Schedule"][1]] == ["right", "left", "right"]
+    assert [s.title for s in book if s.page_setup.orientation == "landscape"] == ["Offers"]
+    dates, names, values = zip(*list(book["Schedule"].values)[1:], strict=True)
+    assert (list(dates), list(names)) == (list(answer.schedule.date), list(answer.schedule.buyer))
+    assert values == approx(answer.schedule.order_value.tolist())
+
+
 def test_names_whose_short_hashes_agree_get_different_files():
     names = [chr(0x4E00 + number // 400) + chr(0x4E00 + number % 400) for number in range(160_000)]
     stems = file_stems(names)
