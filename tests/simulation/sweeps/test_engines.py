@@ -303,7 +303,8 @@ def dask_setup(scheduler):
     async def closing(**request):
         # Held at the start of its closing, where requests fail but clients stay connected.
         scheduler.closing_task = asyncio.create_task(scheduler.close())
-        await asyncio.sleep(0)
+        while scheduler.status.name == "running":  # older Dask takes a few turns to begin
+            await asyncio.sleep(0)
         raise RuntimeError("ConnectionPool is closed")
 
     scheduler.handlers["{request}"] = {how}
