@@ -86,6 +86,12 @@ def start():
         process.communicate()
 
 
+def as_in_a_terminal():
+    """A group of its own, which hears Ctrl-C even if the tests were started in the background."""
+    os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def workers_of(process):
     return [child for child in process.children() if "popen_loky" in " ".join(child.cmdline())]
 
@@ -114,7 +120,7 @@ def test_a_stopped_sweep_resumes_to_the_same_bytes(
     study, on_one_worker, start, cli, tmp_path, stop
 ):
     out = tmp_path / "out"
-    sweep = start(sweep_command(study, out, "--jobs", "2"))
+    sweep = start(sweep_command(study, out, "--jobs", "2"), preexec_fn=as_in_a_terminal)
     until(lambda: finished_batches(out) >= 2)
     sweep.suspend()
     second = cli("sweep", study, "--out", out)
@@ -161,7 +167,7 @@ if "loky.backend.popen_loky_posix" in sys.orig_argv:
 def test_ctrl_c_while_workers_start_gives_no_traceback(study, start, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(SLOW_START)
     command = sweep_command(study, tmp_path / "out", "--jobs", "2")
-    options = {"start_new_session": True, "env": first_on_path(tmp_path)}
+    options = {"preexec_fn": as_in_a_terminal, "env": first_on_path(tmp_path)}
     sweep = start(command, subprocess.STDOUT, subprocess.PIPE, **options)
     until((tmp_path / "starting").exists)
     sweep.suspend()  # or it might end the workers before they could complain
